@@ -1,0 +1,1 @@
+"""From test results to Eurocode design rules."""

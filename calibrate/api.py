@@ -1,0 +1,1 @@
+"""What users hold: run(), and its result."""

@@ -1,0 +1,14 @@
+"""The array types that the numerical packages share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Labels: TypeAlias = NDArray[Any]
+"""Text, one str for each row, in an array of dtype object or str."""
+Numbers: TypeAlias = Array | float
+"""One value for each row, or one for all."""

@@ -1,0 +1,40 @@
+"""How a fault in the user's input, or a doubt about it, is told."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A fault that the user can mend. The message names the place and the remedy."""
+
+
+class RowError(InputError):
+    """A fault in one row of array inputs. The caller knows where that row came from, and adds the place."""
+
+    def __init__(self, message: str, row: int) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the run goes on, and the user should know."""
+
+    code: str
+    message: str
+
+
+def listing(items: Sequence[str], limit: int = 8) -> str:
+    """Return the first few items, and how many more there are."""
+    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + more
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known name or, failing that, the choices."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in reversed(names)}
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1):
+        return f'Did you mean "{by_folded[nearest[0]]}"?'
+    return f"Choose from: {listing(names, 20)}." if names else "There is none to choose from."
