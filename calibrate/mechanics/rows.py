@@ -1,0 +1,53 @@
+"""Checks that the functions on rows share. A gap (NaN, or "" in text) passes every check and gives NaN."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from calibrate.arrays import Indices, Labels, Mask, Numbers
+from calibrate.errors import RowError, listing
+
+GAP = -1
+
+
+def refuse(faulty: Mask | np.bool_, message: str, **values: Numbers) -> None:
+    """Raise RowError for the first faulty row, with that row's values put into the message."""
+    if np.any(faulty):
+        row = int(np.argmax(faulty))
+        shown = {name: f"{np.broadcast_to(value, np.shape(faulty)).flat[row]:g}" for name, value in values.items()}
+        raise RowError(message.format(**shown), row)
+
+
+def require_positive(**values: Numbers) -> None:
+    for name, value in values.items():
+        faulty = np.less_equal(value, 0) | np.isinf(value)
+        refuse(faulty, f"{name} is {{value}}, but must be a finite number greater than zero.", value=value)
+
+
+def require_not_negative(**values: Numbers) -> None:
+    for name, value in values.items():
+        faulty = np.less(value, 0) | np.isinf(value)
+        refuse(faulty, f"{name} is {{value}}, but must be a finite number, zero or more.", value=value)
+
+
+def choice_codes(labels: Labels | str, spellings: Mapping[str, int], name: str) -> Indices:
+    """Return the code of each label, or GAP. Case, spaces and hyphens do not matter.
+
+    The first spelling of each code is the one that a message offers.
+    """
+    text = np.asarray(labels, dtype=object)
+    flat = text.ravel().tolist()
+    known = {_folded(spelling): code for spelling, code in spellings.items()} | {"": GAP}
+    codes = {}
+    for label in dict.fromkeys(flat):
+        if (folded := _folded(str(label))) not in known:
+            usual = {code: spelling for spelling, code in reversed(list(spellings.items()))}
+            choices = listing([f'"{usual[code]}"' for code in sorted(usual)], 20)
+            raise RowError(f'{name} is "{label}", which is not known. Choose from: {choices}.', flat.index(label))
+        codes[label] = known[folded]
+    return np.fromiter(map(codes.__getitem__, flat), np.intp, len(flat)).reshape(text.shape)
+
+
+def _folded(label: str) -> str:
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", "", label.strip()).casefold()

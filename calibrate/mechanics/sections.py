@@ -1,0 +1,325 @@
+"""Properties of I, channel and box sections from their dimensions, for many rows at once.
+
+y is the major (horizontal) axis and z points upwards. A channel's flanges point towards +y.
+"""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from calibrate.arrays import Array, Indices, Labels, Numbers
+from calibrate.mechanics.rows import GAP, choice_codes, refuse, require_not_negative, require_positive
+
+I_SHAPE, CHANNEL, BOX = range(3)
+_SPELLINGS = (
+    dict.fromkeys(("I", "H", "WF", "I-section", "I-beam", "wide-flange"), I_SHAPE)
+    | dict.fromkeys(("channel", "C", "U"), CHANNEL)
+    | dict.fromkeys(("box", "RHS", "SHS"), BOX)
+)
+
+# A fillet is a square less a quarter circle: its area, its centroid's distance from the corner and its own inertia.
+_FILLET_AREA = 1 - np.pi / 4
+_FILLET_CENTROID = (10 - 3 * np.pi) / (12 - 3 * np.pi)
+_FILLET_INERTIA = 1 - 5 * np.pi / 16 - _FILLET_AREA * _FILLET_CENTROID**2
+
+
+@dataclass(frozen=True)
+class SectionProperties:
+    A: Array
+    I_y: Array
+    I_z: Array
+    I_t: Array
+    I_w: Array
+    W_y: Array
+    """Elastic, to the farther face."""
+    W_pl_y: Array
+    W_z: Array
+    """Elastic, to the flange tip."""
+    W_w: Array
+    """I_w over the largest sectorial coordinate."""
+    W_t: Array
+    """St Venant torque over the largest shear stress in the flat walls."""
+    omega: Array
+    """The largest sectorial coordinate."""
+    y_c: Array
+    """From the back of a channel's web to the centroid; zero for the other shapes."""
+    z_c: Array
+    """From the bottom face to the centroid."""
+    y_s: Array
+    """From the centroid to the shear centre: negative for a channel."""
+    z_s: Array
+    """From the centroid up to the shear centre."""
+    z_j: Array
+    """Monosymmetry, z_s − ∫(y² + z²)·z dA / (2·I_y): positive where the top flange is the larger."""
+    A_vz: Array
+    """Shear area for a vertical force: the webs, between the flanges' centre lines."""
+    A_vy: Array
+    """Shear area for a lateral force: 5/6 of the flanges."""
+
+
+class _Dimensions(NamedTuple):
+    h: Array
+    b: Array
+    t_w: Array
+    t_f: Array
+    r: Array
+    b_bottom: Array
+    t_bottom: Array
+
+    @property
+    def h_w(self) -> Array:
+        return self.h - (self.t_f + self.t_bottom) / 2
+
+    @property
+    def clear(self) -> Array:
+        return self.h - self.t_f - self.t_bottom
+
+
+class _Part(NamedTuple):
+    """An area with its centroid and its own second moments."""
+
+    A: Array
+    y: Numbers
+    z: Array
+    yy: Array
+    zz: Array
+
+
+def shape_codes(shape: Labels | str) -> Indices:
+    """Return I_SHAPE, CHANNEL or BOX for each row, and GAP for an empty one."""
+    return choice_codes(shape, _SPELLINGS, "shape")
+
+
+def section_properties(
+    shape: Labels | str,
+    h: Numbers,
+    b: Numbers,
+    t_w: Numbers,
+    t_f: Numbers,
+    r: Numbers = 0.0,
+    *,
+    b_bottom: Numbers | None = None,
+    t_f_bottom: Numbers | None = None,
+) -> SectionProperties:
+    """Return the properties of sections with overall depth h, overall width b and fillet radius r.
+
+    With r = 0, I_t of an open section is the thin-walled Σb·t³/3 along the centre lines (Nguyen 2014, eqs. 4.10 and
+    4.11). With r > 0 it includes the junctions and the free edges. I_w and the shear centre are thin-walled values.
+    A box has the inner corner radius r. An I may have a different bottom flange.
+    """
+    bottom = (b if b_bottom is None else b_bottom, t_f if t_f_bottom is None else t_f_bottom)
+    code, *sizes = np.broadcast_arrays(
+        shape_codes(shape), *(np.asarray(v, float) for v in (h, b, t_w, t_f, r, *bottom))
+    )
+    _check(code, _Dimensions(*sizes))
+    complete = (code != GAP) & ~np.isnan(sum(sizes))
+    columns = {field.name: np.full(code.shape, np.nan) for field in fields(SectionProperties)}
+    for kind, properties in ((I_SHAPE, _i_section), (CHANNEL, _channel), (BOX, _box)):
+        rows = complete & (code == kind)
+        if rows.any():
+            for name, value in properties(_Dimensions(*(size[rows] for size in sizes))).items():
+                columns[name][rows] = value
+    return SectionProperties(**columns)
+
+
+def check_dimensions(code: Indices, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers) -> None:
+    """Raise RowError where the walls do not fit into the section."""
+    code, *sizes = np.broadcast_arrays(code, h, b, t_w, t_f, 0.0, b, t_f)
+    _check(code, _Dimensions(*sizes))
+
+
+def _check(code: Indices, d: _Dimensions) -> None:
+    require_positive(h=d.h, b=d.b, t_w=d.t_w, t_f=d.t_f, b_bottom=d.b_bottom, t_f_bottom=d.t_bottom)
+    require_not_negative(r=d.r)
+    unequal = np.abs(d.b - d.b_bottom) + np.abs(d.t_f - d.t_bottom) > 0
+    refuse(unequal & (code > I_SHAPE), "Only an I section may have a different bottom flange.")
+    advice = " Check the dimensions and their units."
+    refuse(d.clear <= 0, "The flanges (t_f = {t} mm) leave no web in the depth h = {h} mm." + advice, t=d.t_f, h=d.h)
+    narrower = np.minimum(d.b, d.b_bottom)
+    free = narrower - np.where(code == BOX, 2, 1) * d.t_w
+    refuse(free <= 0, "The web (t_w = {t} mm) leaves no flange in the width {b} mm." + advice, t=d.t_w, b=narrower)
+    room = np.minimum(d.clear / 2, free / np.where(code == CHANNEL, 1, 2))
+    refuse(d.r > room, "The fillet radius r = {r} mm does not fit: there is room for {room} mm.", r=d.r, room=room)
+
+
+def _rectangle(width: Array, depth: Array, y: Numbers, z: Array) -> _Part:
+    area = width * depth
+    return _Part(area, y, z, area * width**2 / 12, area * depth**2 / 12)
+
+
+def _fillets(count: int, r: Array, y: Array, z: Array) -> _Part:
+    own = count * _FILLET_INERTIA * (r * r) ** 2
+    return _Part(count * _FILLET_AREA * r**2, y, z, own, own)
+
+
+def _bending(parts: list[_Part], h: Array, *, y_c: Numbers = 0.0) -> dict[str, Array]:
+    """Sum the parts. One part may stand for a pair that is mirrored in the z axis."""
+    area = _total([part.A for part in parts])
+    z_c = _total([part.A * part.z for part in parts]) / area
+    I_y = _total([part.zz + part.A * (part.z - z_c) ** 2 for part in parts])
+    I_z = _total([part.yy + part.A * (part.y - y_c) ** 2 for part in parts])
+    return {
+        "A": area,
+        "z_c": z_c,
+        "I_y": I_y,
+        "I_z": I_z,
+        "W_y": I_y / np.maximum(z_c, h - z_c),
+    }
+
+
+def _total(terms: list[Array]) -> Array:
+    return sum(terms[1:], terms[0])
+
+
+def _plastic_modulus(layers: list[tuple[Array, Array, Array]]) -> Array:
+    """Return W_pl of layers (area, lower edge, depth) that are listed from the bottom up."""
+    below = _total([area for area, _, _ in layers]) / 2
+    moments = []
+    for area, edge, depth in layers:
+        share = np.clip(below / area, 0, 1)
+        moments.append(area * ((1 - 2 * share) * edge + (0.5 - share**2) * depth))
+        below = below - area
+    return _total(moments)
+
+
+def _symmetric_plastic_modulus(d: _Dimensions, webs: int, fillets: int) -> Array:
+    fillet_arm = d.clear - 2 * _FILLET_CENTROID * d.r
+    return d.b * d.t_f * d.h_w + webs * d.t_w * d.clear**2 / 4 + fillets / 2 * _FILLET_AREA * d.r**2 * fillet_arm
+
+
+def _i_section(d: _Dimensions) -> dict[str, Numbers]:
+    e = _FILLET_CENTROID * d.r
+    top = _rectangle(d.b, d.t_f, 0.0, d.h - d.t_f / 2)
+    bottom = _rectangle(d.b_bottom, d.t_bottom, 0.0, d.t_bottom / 2)
+    web = _rectangle(d.t_w, d.clear, 0.0, d.t_bottom + d.clear / 2)
+    fillets = [_fillets(2, d.r, d.t_w / 2 + e, z) for z in (d.t_bottom + e, d.h - d.t_f - e)]
+    parts = [top, bottom, web, *fillets]
+    bending = _bending(parts, d.h)
+    z_c = bending["z_c"]
+
+    above_bottom = d.h_w * top.yy / (top.yy + bottom.yy)
+    z_s = d.t_bottom / 2 + above_bottom - z_c
+    wagner = _total([(p.z - z_c) * (p.A * (p.y**2 + (p.z - z_c) ** 2) + p.yy + 3 * p.zz) for p in parts])
+    symmetric = (d.b == d.b_bottom) & (d.t_f == d.t_bottom)
+    I_w = bottom.yy * above_bottom * d.h_w
+    omega = np.maximum(d.b * (d.h_w - above_bottom), d.b_bottom * above_bottom) / 2
+
+    flanges = (d.b * d.t_f**3 + d.b_bottom * d.t_bottom**3) / 3
+    junctions = _tee_junction(d.t_w, d.t_f, d.r) + _tee_junction(d.t_w, d.t_bottom, d.r)
+    I_t = flanges + np.where(d.r > 0, d.clear * d.t_w**3 / 3 + junctions, d.h_w * d.t_w**3 / 3)
+
+    # A band of depth 2e has the fillets' area and centroid.
+    band = fillets[0].A + 2 * e * d.t_w + np.finfo(float).tiny ** 0.5
+    layers = [
+        (bottom.A, 0 * e, d.t_bottom),
+        (band, d.t_bottom, 2 * e),
+        (d.t_w * (d.clear - 4 * e), d.t_bottom + 2 * e, d.clear - 4 * e),
+        (band, d.h - d.t_f - 2 * e, 2 * e),
+        (top.A, d.h - d.t_f, d.t_f),
+    ]
+    return {
+        **bending,
+        "I_t": I_t,
+        "I_w": I_w,
+        "W_pl_y": _plastic_modulus(layers),
+        "W_z": 2 * bending["I_z"] / np.maximum(d.b, d.b_bottom),
+        "W_w": I_w / omega,
+        "W_t": I_t / np.maximum(np.maximum(d.t_f, d.t_bottom), d.t_w),
+        "omega": omega,
+        "y_c": 0.0,
+        "y_s": 0.0,
+        "z_s": np.where(symmetric, 0, z_s),
+        "z_j": np.where(symmetric, 0, z_s - wagner / (2 * bending["I_y"])),
+        "A_vz": d.h_w * d.t_w,
+        "A_vy": 5 / 6 * (top.A + bottom.A),
+    }
+
+
+def _channel(d: _Dimensions) -> dict[str, Numbers]:
+    e = _FILLET_CENTROID * d.r
+    parts = [
+        _rectangle(d.t_w, d.clear, d.t_w / 2, d.h / 2),
+        *(_rectangle(d.b, d.t_f, d.b / 2, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
+        *(_fillets(1, d.r, d.t_w + e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
+    ]
+    y_c = _total([part.A * part.y for part in parts]) / _total([part.A for part in parts])
+    bending = _bending(parts, d.h, y_c=y_c)
+
+    b_1 = d.b - d.t_w / 2
+    flange, web = b_1 * d.t_f, d.h_w * d.t_w
+    behind_web = 3 * b_1 * flange / (6 * flange + web)
+    I_w = flange * (b_1 * d.h_w) ** 2 / 12 * (3 * flange + 2 * web) / (6 * flange + web)
+    omega = (b_1 - behind_web) * d.h_w / 2
+    thin_walled = (2 * flange * d.t_f**2 + web * d.t_w**2) / 3
+    solid = (2 * d.b * d.t_f**3 + d.clear * d.t_w**3) / 3 + 2 * _corner_junction(d.t_w, d.t_f, d.r)
+    I_t = np.where(d.r > 0, solid, thin_walled)
+    return {
+        **bending,
+        "I_t": I_t,
+        "I_w": I_w,
+        "W_pl_y": _symmetric_plastic_modulus(d, webs=1, fillets=2),
+        "W_z": bending["I_z"] / (d.b - y_c),
+        "W_w": I_w / omega,
+        "W_t": I_t / np.maximum(d.t_f, d.t_w),
+        "omega": omega,
+        "y_c": y_c,
+        "y_s": d.t_w / 2 - behind_web - y_c,
+        "z_s": 0.0,
+        "z_j": 0.0,
+        "A_vz": web,
+        "A_vy": 5 / 3 * d.b * d.t_f,
+    }
+
+
+def _box(d: _Dimensions) -> dict[str, Numbers]:
+    thinner = np.minimum(d.t_w, d.t_f)
+    outer = np.where(d.r > 0, d.r + thinner, 0)
+    e, e_outer = _FILLET_CENTROID * d.r, _FILLET_CENTROID * outer
+    web = _rectangle(d.t_w, d.clear, (d.b - d.t_w) / 2, d.h / 2)
+    parts = [
+        web,
+        web,
+        *(_rectangle(d.b, d.t_f, 0.0, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
+        *(_fillets(2, d.r, d.b / 2 - d.t_w - e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
+        *(_fillets(-2, outer, d.b / 2 - e_outer, z) for z in (e_outer, d.h - e_outer)),
+    ]
+    bending = _bending(parts, d.h)
+
+    # Bredt's formula on the centre line, plus the walls' own stiffness.
+    b_1, middle = d.b - d.t_w, (d.r + outer) / 2
+    enclosed = b_1 * d.h_w - 4 * _FILLET_AREA * middle**2
+    shortening = 2 * _FILLET_AREA * middle
+    flange, side = b_1 - shortening, d.h_w - shortening
+    I_t = 2 * enclosed**2 / (flange / d.t_f + side / d.t_w) + 2 * (flange * d.t_f**3 + side * d.t_w**3) / 3
+    omega = b_1 * d.h_w / 4 * np.abs(d.h_w * d.t_f - b_1 * d.t_w) / (d.h_w * d.t_f + b_1 * d.t_w)
+    W_w = 2 / 3 * omega * (b_1 * d.t_f + d.h_w * d.t_w)
+    corners = 2 * _FILLET_AREA * outer**2 * (d.h - 2 * e_outer)
+    return {
+        **bending,
+        "I_t": I_t,
+        "I_w": W_w * omega,
+        "W_pl_y": _symmetric_plastic_modulus(d, webs=2, fillets=4) - corners,
+        "W_z": 2 * bending["I_z"] / d.b,
+        "W_w": W_w,
+        "W_t": 2 * enclosed * thinner,
+        "omega": omega,
+        **dict.fromkeys(("y_c", "y_s", "z_s", "z_j"), 0.0),
+        "A_vz": 2 * d.h_w * d.t_w,
+        "A_vy": 2 * b_1 * d.t_f,
+    }
+
+
+def _tee_junction(t_w: Array, t_f: Array, r: Array) -> Array:
+    """Return what a flange's two free edges and its junction add to I_t (El Darwish and Johnston)."""
+    web, radius = t_w / t_f, r / t_f
+    alpha = -0.042 + 0.2204 * web + 0.1355 * radius - 0.0865 * web * radius - 0.0725 * web**2
+    inscribed = ((t_f + r) ** 2 + t_w * (r + t_w / 4)) / (2 * r + t_f)
+    return alpha * inscribed**4 - 0.21 * t_f**4
+
+
+def _corner_junction(t_w: Array, t_f: Array, r: Array) -> Array:
+    web, radius = t_w / t_f, r / t_f
+    alpha = -0.0908 + 0.2621 * web + 0.1231 * radius - 0.0752 * web * radius - 0.0945 * web**2
+    inscribed = 2 * (3 * r + t_w + t_f - np.sqrt(2 * (2 * r + t_w) * (2 * r + t_f)))
+    return alpha * inscribed**4 - 0.21 * t_f**4
