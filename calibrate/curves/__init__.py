@@ -1,0 +1,1 @@
+"""Buckling-curve families, and the ways to their imperfection factor."""

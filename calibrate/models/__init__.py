@@ -1,0 +1,1 @@
+"""Resistance models: named inputs with units, leading to r_t."""

@@ -1,0 +1,1 @@
+"""Finished results, shown: console, JSON, workbook, HTML and figures."""

@@ -1,0 +1,136 @@
+"""α_LT from test results: by least squares, or as the smallest that meets a target for γ_M*."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from calibrate.arrays import Array
+from calibrate.curves.families import STANDARD_CURVES
+
+LARGEST_ALPHA = 5.0
+LARGEST_PLATEAU = 1.0
+_MOST_NEGATIVE_ALPHA = -0.5
+_TRIAL_ALPHAS = (0.0, 0.06, *STANDARD_CURVES.values(), 1.0, 1.5, 2.0, 3.0, LARGEST_ALPHA)
+_ON_BOUND = 1e-6
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`alpha` is None where the tests give none. `remark` then says why, as it does for any other doubt."""
+
+    alpha: float | None
+    remark: str = ""
+    interval: tuple[float, float] | None = None
+    plateau: float | None = None
+    plateau_interval: tuple[float, float] | None = None
+    free_alpha: float | None = None
+    """Where the fit ends on α_LT = 0: the negative value that the tests would choose."""
+    on_bound: bool = False
+    determined: bool = True
+
+
+def fit_least_squares(
+    r_e: Array, resistance: Callable[..., Array], *, free_plateau: bool = False, confidence: float = 0.95
+) -> Estimate:
+    """Minimise Σ ln²(r_e/r_t), with r_t = resistance(alpha) or resistance(alpha, plateau).
+
+    The intervals are Student's, from the Jacobian at the minimum.
+    """
+    size = 2 if free_plateau else 1
+    if len(r_e) <= size:
+        return Estimate(None, f"A fit needs at least {size + 1} tests.", determined=False)
+
+    def residuals(parameters: Array) -> Array:
+        return np.asarray(np.log(r_e / resistance(*parameters)))
+
+    upper = np.array([LARGEST_ALPHA, LARGEST_PLATEAU][:size])
+    starts = ([0.34, 0.1], [0.34, 0.4], [0.34, 0.8]) if free_plateau else ([0.34],)
+    fits = (optimize.least_squares(residuals, x, bounds=(0, upper), method="dogbox", ftol=1e-12) for x in starts)
+    fit = min(fits, key=lambda candidate: candidate.cost)
+    if not fit.jac[:, 0].any():
+        return Estimate(None, "Every test lies on the plateau, where α_LT has no effect.", determined=False)
+    if not fit.success:
+        return Estimate(None, "The fit did not converge. Fix the plateau, or add tests.", determined=False)
+
+    alpha = float(fit.x[0])
+    if alpha < _ON_BOUND:
+        return _stronger_than_perfect(lambda trial: residuals(np.array([trial, *fit.x[1:]])), free_plateau)
+    degrees = len(r_e) - size
+    intervals: list[tuple[float, float] | None] = [None, None]
+    if np.linalg.cond(fit.jac) < 1e6:
+        errors = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)) * 2 * fit.cost / degrees)
+        margins = special.stdtrit(degrees, (1 + confidence) / 2) * errors
+        intervals[:size] = [(float(x - margin), float(x + margin)) for x, margin in zip(fit.x, margins, strict=True)]
+    bounded = (fit.x < _ON_BOUND) | (fit.x > upper - _ON_BOUND)
+    doubt = _doubt(intervals[0], intervals[1])
+    return Estimate(
+        alpha,
+        " ".join(filter(None, [_bound_remark(fit.x, bounded), doubt])),
+        interval=intervals[0],
+        plateau=float(fit.x[1]) if free_plateau else None,
+        plateau_interval=intervals[1],
+        on_bound=bool(bounded.any()),
+        determined=not doubt,
+    )
+
+
+def _stronger_than_perfect(residuals: Callable[[float], Array], free_plateau: bool) -> Estimate:
+    above = residuals(0.0) > 0
+
+    def cost(alpha: float) -> float:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return float(np.nan_to_num(np.sum(residuals(alpha) ** 2), nan=1e300))
+
+    free = float(optimize.minimize_scalar(cost, bounds=(_MOST_NEGATIVE_ALPHA, 0), method="bounded").x)
+    remark = (
+        f"The fit ends on its bound, α_LT = 0: {above.sum()} of {len(above)} results lie above the curve of a perfect "
+        "beam, which no imperfection explains."
+    )
+    if free_plateau:
+        remark += " The plateau then has no effect."
+    else:
+        remark += f" Left free, α_LT would be {free:.2f}, which has no physical meaning."
+    return Estimate(0.0, remark, free_alpha=None if free_plateau else free, on_bound=True, determined=False)
+
+
+def _bound_remark(parameters: Array, bounded: Array) -> str:
+    if bounded[0]:
+        return (
+            f"The fit ends on its bound, α_LT = {LARGEST_ALPHA:g}: the tests lie far below any curve. Check the units."
+        )
+    if bounded.any():
+        return f"The plateau ends on its bound, {parameters[1]:g}, so the intervals are only indicative."
+    return ""
+
+
+def _doubt(interval: tuple[float, float] | None, plateau_interval: tuple[float, float] | None) -> str:
+    if interval is None or (plateau_interval and plateau_interval[1] - plateau_interval[0] > LARGEST_PLATEAU):
+        return "The tests cannot tell α_LT from the plateau. Fix the plateau, or add stocky beams."
+    if interval[1] - interval[0] > STANDARD_CURVES["d"] - STANDARD_CURVES["a0"]:
+        return "The tests do not determine α_LT: its interval is wider than curves a0 to d. Add tests near λ_LT = 1."
+    return ""
+
+
+def fit_target(gamma_M_star: Callable[[float], float], target: float) -> Estimate:
+    """Return the smallest α_LT with γ_M* ≤ target. γ_M* need not fall steadily, so trials go up from zero."""
+    factors: list[float] = []
+    for alpha in _TRIAL_ALPHAS:
+        factors.append(gamma_M_star(alpha))
+        if np.isnan(factors[-1]):
+            return Estimate(None, "There are too few tests for γ_M*.", determined=False)
+        if factors[-1] <= target and alpha == 0:
+            remark = f"The search ends on its bound: α_LT = 0 already gives γ_M* = {factors[0]:.3f}."
+            return Estimate(0.0, remark, on_bound=True)
+        if factors[-1] <= target:
+            tolerance = 1e-7
+            before = _TRIAL_ALPHAS[len(factors) - 2]
+            root = optimize.brentq(lambda trial: gamma_M_star(trial) - target, before, alpha, xtol=tolerance / 2)
+            return Estimate(min(float(root) + tolerance, alpha))  # on the safe side of the root
+    best = int(np.argmin(factors))
+    remark = (
+        f"No α_LT from 0 to {LARGEST_ALPHA:g} brings γ_M* down to {target:g}; the lowest found is {factors[best]:.3f}, "
+        f"at α_LT = {_TRIAL_ALPHAS[best]:g}. Raise the target, or improve the model."
+    )
+    return Estimate(None, remark, determined=False)

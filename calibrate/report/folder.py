@@ -1,0 +1,142 @@
+"""Putting finished files into a folder: all of them or none, and never at the cost of anything that was there."""
+
+import errno
+import hashlib
+import itertools
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from calibrate.errors import InputError, Notice
+
+MANIFEST = ".calibrate-files.json"
+EARLIER = "earlier"
+
+
+def write_files(
+    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), *, keep_earlier: bool = False
+) -> list[Notice]:
+    """Replace the outputs in `folder` by `files`, and return word of whatever was set aside.
+
+    Only a file that the folder's manifest shows to be ours, and unchanged, is ever discarded.
+    With `keep_earlier`, the earlier outputs move to a numbered folder instead.
+    """
+    try:
+        ours = _manifest(folder)
+        _check_targets(folder, files, sources := [path for path in inputs if path.exists()])
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        try:
+            checksums = {name: _checksum(content) for name, content in files.items()}
+            staged = {**files, MANIFEST: json.dumps(checksums, indent=1).encode()}
+            for name, content in staged.items():
+                (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                (staging / "new" / name).write_bytes(content)
+            old = [name for name in {**ours, **staged} if _is_replaceable(folder / name, sources)]
+            moves, notices = _set_aside(folder, old, ours, checksums, staging / "old", keep_earlier=keep_earlier)
+            _move_all([*moves, *((staging / "new" / name, folder / name) for name in staged)])
+        except _Stranded:
+            raise
+        except BaseException:
+            shutil.rmtree(staging, ignore_errors=True)
+            raise
+        shutil.rmtree(staging, ignore_errors=True)
+    except OSError as error:
+        raise InputError(_explain(error, folder)) from None
+    return notices
+
+
+class _Stranded(InputError):
+    """Earlier outputs could not be moved back, so the staging folder that holds them must stay."""
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    try:
+        listed = dict(json.loads((folder / MANIFEST).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+    root = folder.resolve()
+    return {name: digest for name, digest in listed.items() if (root / name).resolve().is_relative_to(root)}
+
+
+def _is_replaceable(path: Path, sources: list[Path]) -> bool:
+    return path.is_file() and not any(path.samefile(source) for source in sources)
+
+
+def _check_targets(folder: Path, names: Iterable[str], sources: list[Path]) -> None:
+    for target in (folder / name for name in names):
+        if target.is_dir():
+            raise InputError(f"{target} is a folder, where a file must go. Rename it, or choose another with --out.")
+        if target.exists() and not _is_replaceable(target, sources):
+            raise InputError(f"{target} is an input of this run, and would be overwritten. Choose a folder with --out.")
+        for lock in (target.with_name(f"~${target.name}"), target.with_name(f".~lock.{target.name}#")):
+            if lock.exists() and target.exists():
+                raise InputError(
+                    f"{target} is open in Excel or LibreOffice. Close it and run again; if it is closed, delete "
+                    f"{lock.name}. The earlier outputs are unchanged."
+                )
+
+
+def _set_aside(
+    folder: Path, old: list[str], ours: Mapping[str, str], new: Mapping[str, str], discard: Path, *, keep_earlier: bool
+) -> tuple[list[tuple[Path, Path]], list[Notice]]:
+    """Return where each earlier file goes."""
+    if keep_earlier:
+        archive = _first_free(folder / EARLIER / f"{number:03d}" for number in itertools.count(1))
+        notice = Notice("earlier-result-kept", f"The earlier result is kept in {archive}.")
+        return [(folder / name, archive / name) for name in old], [notice]
+    moves, notices = [], []
+    for name in old:
+        path = folder / name
+        if name == MANIFEST or _checksum(path.read_bytes()) in (ours.get(name), new.get(name)):
+            moves.append((path, discard / name))
+        elif name in new:
+            copy = _first_free(path.with_stem(f"{path.stem} (kept {number})") for number in itertools.count(1))
+            moves.append((path, copy))
+            notices.append(Notice("edited-file-kept", f"{path} was edited, or is not ours. It is kept as {copy.name}."))
+    return moves, notices
+
+
+def _first_free(paths: Iterator[Path]) -> Path:
+    return next(path for path in paths if not path.exists())
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Make every move or, after a fault or Ctrl-C, take back those that were made."""
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                try:
+                    target.replace(source)
+                except OSError as error:
+                    raise _Stranded(f"{source} could not be put back ({error.strerror}). It is in {target}.") from None
+            with suppress(OSError):
+                target.parent.rmdir()
+        raise
+
+
+def _explain(error: OSError, folder: Path) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        cause = f"The disk is full, so nothing was written to {folder}. Free some space, or choose a folder with --out."
+    elif isinstance(error, PermissionError):
+        cause = (
+            f"{error.filename or folder} is locked or read-only. If it is open in Excel, close it and run again; "
+            "or choose another folder with --out."
+        )
+    else:
+        cause = f"{folder} cannot be written: {error.strerror}. Choose another folder with --out."
+    return f"{cause} The earlier outputs are unchanged."
