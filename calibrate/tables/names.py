@@ -1,0 +1,49 @@
+"""Matching names: an exact match wins, then ever more is forgiven."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+_LOOK_ALIKES = str.maketrans(
+    "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсух−–—‐‑’′‘`´∆∅⌀[]{}",
+    "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcyx-----'''''ΔØØ()()",
+)
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+
+
+def tidy(text: str) -> str:
+    """Return text without invisible characters, and with single plain spaces between its words."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=8192)
+def same_look(name: str) -> str:
+    return unicodedata.normalize("NFKC", tidy(name).translate(_LOOK_ALIKES)).translate(_LOOK_ALIKES).replace(" ", "")
+
+
+@lru_cache(maxsize=8192)
+def folded(name: str) -> str:
+    return same_look(same_look(name).replace("_", "").upper()).casefold()
+
+
+_LEVELS: tuple[Callable[[str], str], ...] = (
+    str,
+    same_look,
+    lambda name: same_look(name).replace("_", ""),
+    lambda name: same_look(name).casefold(),
+    folded,
+)
+
+
+def best_matches(name: str, candidates: Sequence[Sequence[str]]) -> list[int]:
+    """Return the candidates that match best. Each is a list of names, of which the first is its own."""
+    for level in _LEVELS:
+        wanted = level(name)
+        for depth in (1, None):
+            found = [index for index, names in enumerate(candidates) if wanted in map(level, names[:depth])]
+            if found and wanted:
+                return found
+    return []

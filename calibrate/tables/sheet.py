@@ -1,0 +1,140 @@
+"""The cells of one sheet or text file, whatever its format, and the limits on their number."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibrate.arrays import Indices
+from calibrate.errors import InputError, Notice
+
+Cells: TypeAlias = NDArray[np.object_]
+"""Each is a str ("" if empty), a float, a Percentage or an Unusable."""
+
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 15_000_000
+MAX_FILE_BYTES = 250_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+HEADER_SEARCH_ROWS = 1_000
+
+
+class Percentage(float):
+    """A cell that shows 5 % and holds 0.05."""
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell in which a spreadsheet holds neither a number nor text."""
+
+    shown: str
+    problem: str
+
+    @classmethod
+    def error(cls, code: str) -> "Unusable":
+        return cls(code, f"is the error {code}. Mend the formula, or empty the cell.")
+
+    @classmethod
+    def date(cls, shown: str) -> "Unusable":
+        remedy = "If Excel made it out of a number, format the cell as a number and type the value again."
+        return cls(shown, f"is the date or time {shown}, not a number. {remedy}")
+
+
+NOT_CALCULATED = Unusable(
+    "=", "is a formula with no stored value. Open the file in Excel or LibreOffice, recalculate and save it."
+)
+
+
+class Area(NamedTuple):
+    """Rows and columns, counted from 1, with both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass
+class Sheet:
+    """Only rows and columns that hold something are kept; `rows` and `columns` give their numbers, from 1."""
+
+    file_name: str
+    name: str | None
+    cells: Cells
+    rows: Indices
+    columns: Indices
+    merged: list[Area] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    separator: str | None = None
+    encoding: str | None = None
+    field_counts: Indices | None = None
+    """In a text file, the number of fields on each line, or 0 if they cannot be placed in columns."""
+    notices: list[Notice] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        filled = self.cells != ""
+        rows, columns = filled.any(axis=1), filled.any(axis=0)
+        if not (rows.all() and columns.all()):
+            self.cells, self.rows, self.columns = (
+                self.cells[np.ix_(rows, columns)],
+                self.rows[rows],
+                self.columns[columns],
+            )
+            if self.field_counts is not None:
+                self.field_counts = self.field_counts[rows]
+        check_size(self.title, *self.cells.shape)
+
+    @property
+    def title(self) -> str:
+        return sheet_title(self.file_name, self.name)
+
+
+def sheet_title(file_name: str, sheet: str | None) -> str:
+    return file_name if sheet is None else f'{file_name}, sheet "{sheet}"'
+
+
+def check_size(title: str, rows: int, columns: int) -> None:
+    """Refuse a sheet past the limits. Titles and headers get some room here; the tests are counted later."""
+    if rows > MAX_ROWS + HEADER_SEARCH_ROWS:
+        raise too_many_rows(title)
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{title}: more than {MAX_COLUMNS:,} columns, which is the limit. Delete those not needed.")
+    if (rows - HEADER_SEARCH_ROWS) * columns > MAX_CELLS:
+        raise InputError(
+            f"{title}: more than {MAX_CELLS:,} cells (rows × columns), which is the limit. "
+            "Delete the columns that are not needed."
+        )
+
+
+def too_many_rows(title: str) -> InputError:
+    return InputError(f"{title}: more than {MAX_ROWS:,} rows, which is the limit. Keep only the rows that are needed.")
+
+
+def scattered_cells(title: str, values: Mapping[tuple[int, int], Any]) -> tuple[Cells, Indices, Indices]:
+    """Return cells, rows and columns for values given by row and column."""
+    places = np.array(list(values), dtype=np.intp).reshape(-1, 2)
+    rows, at_row = np.unique(places[:, 0], return_inverse=True)
+    columns, at_column = np.unique(places[:, 1], return_inverse=True)
+    check_size(title, len(rows), len(columns))
+    cells = np.full((len(rows), len(columns)), "", dtype=object)
+    cells[at_row, at_column] = np.fromiter(values.values(), dtype=object, count=len(values))
+    return cells, rows, columns
+
+
+def column_letters(number: int) -> str:
+    letters = ""
+    while number:
+        number, rest = divmod(number - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+def shown(cell: Any) -> str:
+    """Return a cell as text, with 4.0 as "4"."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Unusable):
+        return cell.shown
+    return f"{cell * 100:.15g}%" if isinstance(cell, Percentage) else f"{cell:.15g}"

@@ -1,0 +1,75 @@
+"""Study and beam files, as Notepad saves them."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from calibrate.errors import InputError
+from calibrate.tables.decoding import WESTERN, detect_encoding, read_bytes
+
+_MAX_BYTES = 5_000_000
+_STRING_OR_COMMENT = re.compile(r"""#[^\n]*|'''.*?'''|\"\"\".*?\"\"\"|'[^'\n]*'|"(?:[^"\\\n]|\\[^\n])*\"""", re.DOTALL)
+_PATH = re.compile(
+    r'"[^"]*\.(?:xls[xmb]?|ods|csv|tsv|txt|dat|toml|json|py(?::\w+)?)"|"[A-Za-z]:\\[^"]*"', re.IGNORECASE
+)
+_ADVICE = (
+    (r"[“”„‘’]", 'Replace the curly quotes by straight ones: ".'),
+    (r'"[^"]*\\', "Write a path with forward slashes, or put it in single quotes: 'C:\\tests\\beams.xlsx'."),
+    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write numbers with a decimal point: 0.05."),
+    (r"=\s*[-+]?\.\d", "Write a zero before the decimal point: 0.05."),
+    (r"=\s*[\d.]+\s*%", "Write a percentage as a fraction: 0.05 for 5 %."),
+    (r"=\s*[−–]\s*\d", "Write the minus as a plain hyphen: -."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
+    (r"=\s*(#|$)", "Give the key a value, or delete the line."),
+    (
+        r"^\s*\[*[^\"'=#]*[^\x00-\x7f]|^\s*\w+ +\w+\s*=",
+        'Put quotes around a name with spaces or special letters: "τ R".',
+    ),
+    (r"=\s*\[?\s*(?!true|false)[^\s\"'\[{\d+-]|=\s*[\d.]+\s*[^\W\d]", 'Put text in quotes: file = "tests.xlsx".'),
+)
+
+
+def load_toml(path: Path | str) -> dict[str, Any]:
+    """Return the contents of a TOML file, forgiving its encoding and the backslashes of Windows paths."""
+    path = Path(path)
+    data = read_bytes(path, _MAX_BYTES)
+    try:
+        text = data.decode(detect_encoding(data) or WESTERN)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path.name} is not a TOML text file. If it is meant to be one, save it as UTF-8.")
+    text = _plain_spaces(re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    try:
+        return tomllib.loads(_STRING_OR_COMMENT.sub(_literal_path, text))
+    except RecursionError:
+        raise InputError(f"{path.name}: the brackets are nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(_explain(path.name, text, str(error))) from None
+
+
+def _plain_spaces(text: str) -> str:
+    """Replace the no-break spaces that come with text pasted from a web page or from Word."""
+    return re.sub("[\u00a0\u202f\u3000]", " ", text).replace("\u200b", "")
+
+
+def _literal_path(match: re.Match[str]) -> str:
+    r"""Keep "data\new\tests.xlsx" from gaining a line break and a tab."""
+    string = match[0]
+    lone_backslash = "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", string)
+    return string.replace("\\", "\\\\") if lone_backslash and _PATH.fullmatch(string) else string
+
+
+def _explain(name: str, text: str, error: str) -> str:
+    lines = text.rstrip("\n").split("\n")
+    at = re.search(r"at line (\d+)", error)
+    number = min(int(at[1]), len(lines)) if at else len(lines)
+    line = lines[number - 1].strip()
+    cause = re.sub(r" \(at .*", "", error)
+    if re.search("overwrite|twice", cause):
+        advice = "This key or section is given twice. Keep one."
+    else:
+        general = "Each line is [section] or key = value, with text in quotes and every quote and bracket closed."
+        advice = next((advice for pattern, advice in _ADVICE if re.search(pattern, line[:300])), general)
+    return f"{name}, line {number}: cannot read `{line[:120]}` ({cause}). {advice}"
