@@ -1,6 +1,7 @@
 """What a resistance model is: named quantities with units, and the steps that lead from them to r_t."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,6 +20,8 @@ class Quantity:
     meaning: str
     positive: bool = True
     """Whether a supplied value of zero or less is refused."""
+    within: tuple[float, float] = (-math.inf, math.inf)
+    """The range, ends included, outside which a supplied value is refused."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Model:
-    """A design rule. A quantity that the user supplies is taken; any other comes from the first step that can give it."""
+    """A design rule. A supplied quantity is taken; any other comes from the first step that can give it."""
 
     name: str
     title: str
@@ -62,6 +65,8 @@ class Model:
     """Named choices between steps, each with its default position first."""
     reported: tuple[str, ...] = ()
     """Intermediate quantities to show beside each test's r_t."""
+    never_from_columns: tuple[str, ...] = ()
+    """Quantities whose namesake in a table of tests is usually the measured one, so only a variable supplies them."""
     shows_phi: bool = False
     """Whether results also show the resistance factor φ = 1/γ of American codes."""
 

@@ -1,0 +1,51 @@
+"""The dimension of a formula, where its columns' units settle it.
+
+Empirical rules hide units in their constants, so a formula that does not add up is no error: its dimension is unknown.
+"""
+
+from collections.abc import Mapping
+
+from calibrate.study.formulas.evaluation import evaluate
+from calibrate.study.formulas.tree import OF_SEVERAL, Dimension, Term
+
+PURE: Dimension = (0, 0)
+
+
+def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dimension | None:
+    def common(terms: tuple[Term, ...]) -> Dimension | None:
+        # A bare number beside a quantity, as in max(d, 200), has that quantity's dimension.
+        found = {dimension_of(part, dimensions) for part in terms if not _is_bare(part)}
+        return found.pop() if len(found) == 1 else None
+
+    match term.kind:
+        case "number":
+            return term.dimension or PURE
+        case "name":
+            return dimensions.get(term.value)
+        case "if":
+            return common(term.arguments[1:])
+        case "lookup":
+            return common(term.arguments[2::2])
+        case _ if _is_bare(term):
+            return PURE
+        case kind if kind in ("+", "-", "negative", "abs", *OF_SEVERAL):
+            return common(term.arguments)
+        case "*" | "/":
+            left, right = (dimension_of(side, dimensions) for side in term.arguments)
+            return _product(left, right, 1 if term.kind == "*" else -1)
+        case "sqrt":
+            return _product(PURE, dimension_of(term.arguments[0], dimensions), 0.5)
+        case "^" if not term.arguments[1].names:
+            return _product(PURE, dimension_of(term.arguments[0], dimensions), float(evaluate(term.arguments[1], {})))
+    return PURE if common(term.arguments) == PURE else None
+
+
+def _is_bare(term: Term) -> bool:
+    return not term.names and all(part.dimension is None for part in term.walk())
+
+
+def _product(left: Dimension | None, right: Dimension | None, power: float) -> Dimension | None:
+    """Return the dimension of left · right^power."""
+    if left is None or right is None:
+        return None
+    return round(left[0] + power * right[0], 9), round(left[1] + power * right[1], 9)
