@@ -56,7 +56,7 @@ _SETTINGS: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Margins:
-    """The room around each panel, in inches."""
+    """The room around each panel, in inches. The axis labels sit at its outer edge."""
 
     left: float = 0.75
     right: float = 0.2
@@ -90,6 +90,10 @@ def new_panels(
     for axes in panels:
         axes.set_prop_cycle(color=COLOURS)
         axes.tick_params(labelsize=FONT_SIZE)
+        # Ticks, and measuring them to place the labels, take most of the time of drawing.
+        axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
+        axes.xaxis.set_label_coords(0.5, -(margins.bottom - 0.26) / (cell_height - margins.bottom - margins.top))
+        axes.yaxis.set_label_coords(-(margins.left - 0.22) / (cell_width - margins.left - margins.right), 0.5)
     return figure, panels
 
 
