@@ -1,0 +1,173 @@
+"""What the FRP rules share: their inputs, the steps that derive them, and how they name a mode or a caution."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from inspect import Parameter, Signature
+from typing import Any
+
+import numpy as np
+
+from calibrate.arrays import Array, Labels, Mask, Numbers
+from calibrate.errors import RowError
+from calibrate.mechanics.laminates import Ply, panel_constants
+from calibrate.mechanics.local_buckling import Orthotropic
+from calibrate.mechanics.rows import refuse
+from calibrate.mechanics.sections import section_properties
+from calibrate.mechanics.spans import LoadedSpan, loaded_span
+from calibrate.models.davalos_sections import catalogue_dimensions, catalogue_panels
+from calibrate.models.model import TEXT, Quantity, Step
+
+_SHARED = (
+    Quantity("section", TEXT, "a name from Davalos's catalogue, such as WF6x6"),
+    Quantity("shape", TEXT, "I, channel or box"),
+    Quantity("h", "mm", "overall depth"),
+    Quantity("b", "mm", "overall width"),
+    Quantity("t_w", "mm", "web thickness"),
+    Quantity("t_f", "mm", "flange thickness"),
+    Quantity("A", "mm^2", "area"),
+    Quantity("I_y", "mm^4", "second moment of area, major axis"),
+    Quantity("I_z", "mm^4", "second moment of area, minor axis"),
+    Quantity("I_t", "mm^4", "torsion constant"),
+    Quantity("I_w", "mm^6", "warping constant", positive=False),
+    Quantity("W_y", "mm^3", "elastic section modulus, major axis"),
+    Quantity("E", "MPa", "longitudinal modulus (of the flanges, where the web differs)"),
+    Quantity("E_T", "MPa", "transverse modulus"),
+    Quantity("G", "MPa", "in-plane shear modulus"),
+    Quantity("nu_LT", "", "major Poisson's ratio", positive=False),
+    Quantity("E_web", "MPa", "longitudinal modulus of the web"),
+    Quantity("E_T_web", "MPa", "transverse modulus of the web"),
+    Quantity("G_web", "MPa", "shear modulus of the web"),
+    Quantity("layup", TEXT, 'angle:share of each ply, such as "0:60 90:10 ±45:20 mat:10"'),
+    Quantity("E_1", "MPa", "modulus of a ply along its fibres"),
+    Quantity("E_2", "MPa", "modulus of a ply across its fibres"),
+    Quantity("G_12", "MPa", "shear modulus of a ply"),
+    Quantity("nu_12", "", "major Poisson's ratio of a ply", positive=False),
+    Quantity("E_mat", "MPa", "modulus of the mat layers"),
+    Quantity("nu_mat", "", "Poisson's ratio of the mat layers", positive=False),
+    Quantity("F_L", "MPa", "longitudinal strength: the lower of tension and compression"),
+    Quantity("F_LT", "MPa", "in-plane shear strength"),
+    Quantity("L", "mm", "span"),
+    Quantity("L_1", "mm", "first span"),
+    Quantity("L_2", "mm", "second span, if any", positive=False),
+    Quantity("L_3", "mm", "third span, if any", positive=False),
+    Quantity("x_P", "mm", "distance of the load from the first support; midspan where only L is given"),
+    Quantity("z_g", "mm", "height of the load above the shear centre", positive=False),
+    Quantity("L_b", "mm", "unbraced length; the loaded span unless given"),
+    Quantity("M_per_P", "mm", "largest moment for a unit load"),
+    Quantity("V_per_P", "", "largest shear force for a unit load"),
+    Quantity("mode", TEXT, "the limit state that governs"),
+    Quantity("caution", TEXT, "why a test lies outside the range of validity"),
+)
+_PLY = re.compile(r"(?:(mat|csm)|(±|\+/?-)?([-+]?\d+(?:\.\d+)?)°?)\s*:\s*(\d+(?:\.\d+)?)\s*%?[\s,;]*", re.IGNORECASE)
+
+
+def quantities_of(steps: Sequence[Step], *own: Quantity) -> tuple[Quantity, ...]:
+    """Return those of the shared quantities and of a model's own that the steps need or give."""
+    used = {name for step in steps for name in (*step.required, *step.defaults, *step.gives)}
+    known = {quantity.name: quantity for quantity in (*_SHARED, *own)}
+    return tuple(quantity for name, quantity in known.items() if name in used)
+
+
+def alias(name: str, source: str, **when: str) -> Step:
+    """Return the step by which one quantity takes the value of another."""
+    return Step((name,), _with_parameters(lambda value: value, source), when)
+
+
+def quotient(name: str, resistance: str, unit_effect: str, **when: str) -> Step:
+    """Return the step from a resistance, and the effect of a unit load, to the load that reaches it."""
+    return Step((name,), _with_parameters(np.divide, resistance, unit_effect), when)
+
+
+def _with_parameters(function: Callable[..., Any], *names: str) -> Callable[..., Any]:
+    def named(**values: Numbers) -> Any:
+        return function(*(values[name] for name in names))
+
+    named.__signature__ = Signature([Parameter(name, Parameter.KEYWORD_ONLY) for name in names])  # type: ignore[attr-defined]
+    return named
+
+
+def governing(resistances: Mapping[str, Numbers]) -> tuple[Array, Labels]:
+    """Return the least resistance of each row, and its name."""
+    values = np.array(np.broadcast_arrays(*resistances.values()))
+    least = values.min(axis=0)
+    names = np.array(list(resistances), dtype=object)[values.argmin(axis=0)]
+    return least, np.where(np.isnan(least), "", names).astype(object)
+
+
+def cautions(*cases: tuple[Mask | np.bool_ | bool, str]) -> Labels:
+    """Return, for each row, the sentences whose condition holds."""
+    sentences = [np.where(condition, f"{sentence} ", "") for condition, sentence in cases]
+    return np.asarray(np.strings.rstrip(reduce(np.strings.add, sentences)), dtype=object)
+
+
+def load_height_case(z_g: Numbers) -> tuple[Mask, str]:
+    return np.greater(z_g, 0), "The buckling formula ignores that the load acts above the shear centre."
+
+
+def longer_span_case(span: LoadedSpan) -> tuple[Mask, str]:
+    return ~span.is_longest, "An unloaded span is longer than the loaded one, and its buckling is not checked."
+
+
+def layup_panels(
+    layup: Labels | str,
+    E_1: Numbers,
+    E_2: Numbers,
+    G_12: Numbers,
+    nu_12: Numbers,
+    E_mat: Numbers = np.nan,
+    nu_mat: Numbers = np.nan,
+) -> tuple[Array, ...]:
+    """Return E, E_T, G and ν_LT of lay-ups written as "0:60 90:10 ±45:20 mat:10"."""
+    text, *constants = np.broadcast_arrays(np.asarray(layup, dtype=object), E_1, E_2, G_12, nu_12, E_mat, nu_mat)
+    panels = np.full((4, *text.shape), np.nan)
+    for label in filter(None, dict.fromkeys(text.ravel().tolist())):
+        rows = text == label
+        *fibres, E, nu = (np.where(rows, value, np.nan) for value in constants)
+        plies = _plies(label, Orthotropic(*fibres), Orthotropic(E, E, E / (2 + 2 * nu), nu), int(np.argmax(rows)))
+        if any(ply.angle is None for ply in plies):
+            refuse(rows & np.isnan(E + nu), "The lay-up has a mat. Give its constants E_mat and nu_mat.")
+        panels = np.where(rows, np.array(panel_constants(plies)), panels)
+    return tuple(panels)
+
+
+def _plies(label: str, fibres: Orthotropic, mat: Orthotropic, row: int) -> list[Ply]:
+    plies = []
+    for is_mat, both_ways, angle, share in _PLY.findall(label):
+        angles = [None] if is_mat else [float(angle), -float(angle)] if both_ways else [float(angle)]
+        plies += [Ply(mat if is_mat else fibres, float(share) / len(angles), each) for each in angles]
+    plies = [ply for ply in plies if ply.thickness]
+    if _PLY.sub("", label).strip() or not plies:
+        raise RowError(f'layup is "{label}". Write angle:share for each ply, as in "0:60 90:10 ±45:20 mat:10".', row)
+    return plies
+
+
+def thin_walled_properties(
+    shape: Labels | str, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers
+) -> tuple[Array, ...]:
+    section = section_properties(shape, h, b, t_w, t_f)
+    return section.A, section.I_y, section.I_z, section.I_t, section.I_w
+
+
+def section_modulus(I_y: Numbers, h: Numbers) -> Numbers:
+    return 2 * I_y / h
+
+
+def single_span(L: Numbers) -> tuple[Numbers, Numbers]:
+    return L, L / 2
+
+
+def unit_load_effects(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> tuple[Array, Array, Array]:
+    span = loaded_span(L_1, x_P, L_2, L_3)
+    return span.length, span.M_max, span.V_max
+
+
+PANEL_STEPS = (
+    Step(("shape", "h", "b", "t_w", "t_f"), catalogue_dimensions),
+    Step(("E", "E_T", "G", "nu_LT"), layup_panels),
+    Step(("E", "E_T", "G", "nu_LT"), catalogue_panels),
+)
+WEB_STEPS = (alias("E_web", "E"), alias("E_T_web", "E_T"), alias("G_web", "G"))
+SECTION_STEPS = (*PANEL_STEPS, Step(("A", "I_y", "I_z", "I_t", "I_w"), thin_walled_properties))
+MODULUS_STEP = Step(("W_y",), section_modulus)
+SPAN_STEPS = (Step(("L_1", "x_P"), single_span), Step(("L_b", "M_per_P", "V_per_P"), unit_load_effects))
