@@ -118,10 +118,6 @@ def caution(
     return frp.cautions(frp.load_height_case(z_g), frp.longer_span_case(loaded_span(L_1, x_P, L_2, L_3)))
 
 
-def _caution_for_height(z_g: Numbers) -> Labels:
-    return frp.cautions(frp.load_height_case(z_g))
-
-
 _MOMENTS = {LTB: "M_ltb", RUPTURE: "M_rupture", FLANGE: "M_flange", WEB: "M_web"}
 _LOADS = {state: f"P{name[1:]}" for state, name in _MOMENTS.items()} | {
     SHEAR: "P_shear",
@@ -160,7 +156,7 @@ _MOMENT_STEPS = (
     frp.alias("L_b", "L"),
     Step(("r_t", "mode"), governing_moment, {"limit_state": "governing"}),
     *(frp.alias("r_t", name, limit_state=state) for state, name in _MOMENTS.items()),
-    *(Step(("caution",), _caution_for_height, {"limit_state": state}) for state in ("governing", LTB)),
+    *(Step(("caution",), frp.height_caution, {"limit_state": state}) for state in ("governing", LTB)),
 )
 _LOAD_STEPS = (
     *_BENDING_STEPS,
@@ -195,6 +191,7 @@ MODELS: tuple[Model, ...] = (
         steps=_LOAD_STEPS,
         switches={"limit_state": ("governing", *_LOADS), "shear_factor": ("none", "hampton")},
         reported=("mode", "C_b", "M_ltb", *_LOADS.values()),
+        never_from_columns=("mode", "caution", "SF", *_MOMENTS.values(), *_LOADS.values()),
         shows_phi=True,
     ),
     Model(
@@ -206,6 +203,7 @@ MODELS: tuple[Model, ...] = (
         steps=_MOMENT_STEPS,
         switches={"limit_state": ("governing", *_MOMENTS)},
         reported=("mode", "C_b", *_MOMENTS.values()),
+        never_from_columns=("mode", "caution", *_MOMENTS.values()),
         shows_phi=True,
     ),
 )

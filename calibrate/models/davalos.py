@@ -9,6 +9,7 @@ from calibrate.arrays import Array, Labels, Numbers
 from calibrate.mechanics.rows import GAP, refuse
 from calibrate.mechanics.sections import BOX, CHANNEL, check_dimensions, shape_codes
 from calibrate.models import frp_inputs as frp
+from calibrate.models.asce import web_buckling_stress
 from calibrate.models.model import Model, Quantity, Step
 
 LOCAL, GLOBAL, BENDING, SHEAR = "local-buckling", "global-buckling", "bending", "shear"
@@ -125,8 +126,13 @@ def governing_load(P_local: Numbers, P_global: Numbers, P_bending: Numbers, P_sh
     return frp.governing({LOCAL: P_local, GLOBAL: P_global, BENDING: P_bending, SHEAR: P_shear})
 
 
-def caution(z_g: Numbers) -> Labels:
-    return frp.cautions(frp.load_height_case(z_g))
+def web_caution(sigma_cr: Numbers, f_web: Numbers) -> Labels:
+    return caution(sigma_cr, f_web)
+
+
+def caution(sigma_cr: Numbers, f_web: Numbers, z_g: Numbers = 0.0) -> Labels:
+    slender_web = np.less(f_web, sigma_cr), "The web may buckle before the flange, which eq. 7 does not check."
+    return frp.cautions(slender_web, frp.load_height_case(z_g))
 
 
 _LOADS = {LOCAL: "P_local", GLOBAL: "P_global", BENDING: "P_bending", SHEAR: "P_shear"}
@@ -146,6 +152,7 @@ _QUANTITIES = (
     Quantity("gamma_xy", "", "shear strain of the web"),
     Quantity("zeta", "", "coefficient of restraint between flange and web"),
     Quantity("sigma_cr", "MPa", "critical stress of the compression flange"),
+    Quantity("f_web", "MPa", "critical stress of the web by the ASCE rule, for the caution only"),
     Quantity("M_local", "N*mm", "moment at local buckling"),
     Quantity("M_rupture", "N*mm", "moment at rupture"),
     Quantity("V_R", "N", "shear strength times the area of all webs"),
@@ -181,7 +188,10 @@ _LOAD_STEPS = (
     Step(("P_shear",), shear_load_by_statics, {"shear": "statics"}),
     Step(("r_t", "mode"), governing_load, {"limit_state": "governing"}),
     *(frp.alias("r_t", name, limit_state=state) for state, name in _LOADS.items()),
-    *(Step(("caution",), caution, {"limit_state": state}) for state in ("governing", GLOBAL)),
+    Step(("f_web",), web_buckling_stress),
+    Step(("caution",), caution, {"limit_state": "governing"}),
+    Step(("caution",), web_caution, {"limit_state": LOCAL}),
+    Step(("caution",), frp.height_caution, {"limit_state": GLOBAL}),
 )
 _SOURCE = "J. F. Davalos, E. J. Barbero and P. Qiao, report RP#147, West Virginia University, 2002"
 _BEAMS = "Simply supported I and box beams of balanced, symmetric panels, with one load at midspan. "
@@ -200,6 +210,7 @@ MODELS: tuple[Model, ...] = (
         steps=_LOAD_STEPS,
         switches={"limit_state": ("governing", *_LOADS), "shear": ("table-7", "statics")},
         reported=("mode", "D", "sigma_cr", *_LOADS.values()),
+        never_from_columns=("mode", "caution", "D", "F", "sigma_cr", "M_local", "M_rupture", "V_R", *_LOADS.values()),
     ),
     Model(
         name="davalos-deflection",
@@ -210,5 +221,6 @@ MODELS: tuple[Model, ...] = (
         quantities=frp.quantities_of(_DEFLECTION_STEPS, *_QUANTITIES, Quantity("r_t", "N/mm", "load over deflection")),
         steps=_DEFLECTION_STEPS,
         reported=("D", "F", "delta", "delta_b", "delta_s", "eps_x", "gamma_xy"),
+        never_from_columns=("D", "F", "delta", "delta_b", "delta_s", "eps_x", "gamma_xy"),
     ),
 )

@@ -105,6 +105,10 @@ def load_height_case(z_g: Numbers) -> tuple[Mask, str]:
     return np.greater(z_g, 0), "The buckling formula ignores that the load acts above the shear centre."
 
 
+def height_caution(z_g: Numbers = 0.0) -> Labels:
+    return cautions(load_height_case(z_g))
+
+
 def longer_span_case(span: LoadedSpan) -> tuple[Mask, str]:
     return ~span.is_longest, "An unloaded span is longer than the loaded one, and its buckling is not checked."
 

@@ -101,5 +101,6 @@ MODELS: tuple[Model, ...] = (
         ),
         steps=_STEPS,
         reported=("f", "SF", "M_x", "M_tx"),
+        never_from_columns=("caution", "f", "SF", "M_x", "M_tx"),
     ),
 )

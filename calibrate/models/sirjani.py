@@ -189,6 +189,7 @@ MODELS: tuple[Model, ...] = (
         steps=_LOAD_STEPS,
         switches={"limit_state": ("buckling", "cracking", "governing")},
         reported=("mode", "P_cr", "P_crack", "slenderness", "eps_induced", "sigma_t"),
+        never_from_columns=("mode", "caution", "P_cr", "P_crack", "slenderness", "eps_induced", "sigma_t"),
     ),
     Model(
         name="sirjani-strain",
@@ -198,6 +199,7 @@ MODELS: tuple[Model, ...] = (
         quantities=frp.quantities_of(_PREDICTED_STRAIN_STEPS, *_QUANTITIES, Quantity("r_t", "", "induced strain")),
         steps=_PREDICTED_STRAIN_STEPS,
         reported=("slenderness",),
+        never_from_columns=("caution", "slenderness", "eps_induced"),
     ),
     Model(
         name="sirjani-torsion",
@@ -210,5 +212,6 @@ MODELS: tuple[Model, ...] = (
         quantities=frp.quantities_of(_TORSION_STEPS, *_QUANTITIES, Quantity("r_t", "N*mm", "torque at first failure")),
         steps=_TORSION_STEPS,
         reported=("mode", "twist", "sigma_w", "tau_w", "tau_t"),
+        never_from_columns=("mode", "caution", "twist", "sigma_w", "tau_w", "tau_t"),
     ),
 )
