@@ -1,29 +1,42 @@
-"""V_rt, the scatter that the basic variables give a model, from numerical derivatives: EN 1990:2002, D8.2.2.6."""
+"""Where the scatter of the resistance comes from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.arrays import Array, Mask
-
-STEP = 1e-4
-"""Each variable moves up and down by this share of its standard deviation."""
-_JUMP = 0.5
+from calibrate.arrays import Array
 
 
-def relative_effects(g_mean: Array, g_up: Array, g_down: Array) -> tuple[Array, Mask]:
-    """Return (∂g/∂X_j · σ_j) / g, with a row for each variable j; and where the model jumps at X_m.
-
-    A rule such as if(t <= 16, 355, 345) has no derivative at t = 16, and a central difference there would be enormous.
-    Where the two sides disagree by more than a kink could explain, the side without the jump is taken.
-    """
-    forward, backward = (g_up / g_mean - 1) / STEP, (1 - g_down / g_mean) / STEP
-    effects = (forward + backward) / 2
-    jumps = ~(np.abs(forward - backward) < _JUMP)
-    if jumps.any():
-        smooth_side = np.where((np.abs(forward) < np.abs(backward)) | np.isnan(backward), forward, backward)
-        effects = np.where(jumps, smooth_side, effects)
-    return effects, jumps
+@dataclass(frozen=True)
+class VariableShare:
+    name: str
+    of_V_rt: float
+    of_V_r: float
 
 
-def model_variation(effects: Array) -> Array:
-    """Return V_rt of each test, for independent variables."""
-    return np.asarray(np.sqrt(np.sum(effects**2, axis=0)))
+@dataclass(frozen=True)
+class ScatterSources:
+    """V_rt and V_r are root mean squares over the tests. Shares are of their squares, NaN where those are zero."""
+
+    V_delta: float
+    V_rt: float
+    V_r: float
+    model_share: float
+    material_share: float
+    variables: tuple[VariableShare, ...]
+
+
+def scatter_sources(V_delta: float, V_rt: Array, parts: Mapping[str, Array]) -> ScatterSources:
+    """Part V_r² = V_δ² + V_rt². `parts` holds each variable's part of V_rt² for each test."""
+    material = float(np.mean(V_rt**2))
+    total = V_delta**2 + material
+
+    def share(part: float, whole: float) -> float:
+        return part / whole if whole > 0 else np.nan
+
+    means = sorted(((name, float(np.mean(part))) for name, part in parts.items()), key=lambda item: -item[1])
+    variables = tuple(VariableShare(name, share(part, material), share(part, total)) for name, part in means)
+    return ScatterSources(
+        V_delta, material**0.5, total**0.5, share(V_delta**2, total), share(material, total), variables
+    )

@@ -1,0 +1,1 @@
+"""Distributions, FORM, and the reliability index of a designed member."""

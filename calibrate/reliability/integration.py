@@ -1,0 +1,62 @@
+"""Exact failure probabilities, by numerical convolution of independent variables.
+
+A distribution is held as its values against their normal scores u = Φ⁻¹(F). That curve is nearly straight, so it
+interpolates well far into the tail, and the score of the value at which a member fails is its β.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from calibrate.arrays import Array, Numbers
+from calibrate.reliability.distributions import Variable
+
+BETA_RANGE = (-3.0, 8.0)
+_SCORES = np.concatenate([np.arange(-6, 0, 0.2), np.arange(0, 6, 0.06), np.arange(6, 10.1, 0.2)])
+_NODES = np.arange(-6, 10.01, 0.125)
+_WEIGHTS = special.softmax(-(_NODES**2) / 2)
+_SMALLEST = 1e-150
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A distribution, accurate in its upper tail. Both arrays rise."""
+
+    values: Array
+    scores: Array
+
+    @classmethod
+    def of(cls, variable: Variable) -> Self:
+        return cls(variable.at(_SCORES), _SCORES)
+
+    @classmethod
+    def of_reciprocal(cls, variable: Variable) -> Self:
+        """Return the distribution of 1/X, whose upper tail is the lower tail of a resistance X."""
+        return cls(1 / np.maximum(variable.at(-_SCORES), _SMALLEST), _SCORES)
+
+    def log(self) -> Self:
+        """Return the distribution of ln X. A value at or below zero counts as vanishingly small."""
+        return type(self)(np.log(np.maximum(self.values, _SMALLEST)), self.scores)
+
+    def at(self, u: Numbers) -> Array:
+        return np.asarray(np.interp(u, self.scores, self.values))
+
+    def __add__(self, other: Self) -> Self:
+        """Return the distribution of the sum. Integrating over the narrower term keeps the integrand smooth."""
+        narrow, wide = sorted((self, other), key=lambda term: float(term.at(4.0) - term.at(0.0)))
+        centre = narrow.at(0.0)
+        if narrow.values[0] == narrow.values[-1]:
+            return type(self)(wide.values + centre, wide.scores)
+        reach = np.hypot(narrow.at(_SCORES) - centre, wide.at(_SCORES) - wide.at(0.0))
+        # The quantiles that a sum of normals would have are only the places at which the sum is evaluated.
+        values = centre + wide.at(0.0) + np.sign(_SCORES.round(9)) * reach
+        remainder = np.interp(values[:, None] - narrow.at(_NODES), wide.values, wide.scores)
+        scores = -special.ndtri(np.minimum(special.ndtr(-remainder) @ _WEIGHTS, 1 - 1e-15))
+        return type(self)(values, np.maximum.accumulate(scores))
+
+    def beta(self, threshold: Numbers) -> Array:
+        """Return −Φ⁻¹ of the probability that the threshold is exceeded; ±∞ outside BETA_RANGE."""
+        beta = np.interp(threshold, self.values, self.scores, left=-np.inf, right=np.inf)
+        return np.where(beta < BETA_RANGE[0], -np.inf, np.where(beta > BETA_RANGE[1], np.inf, beta))
