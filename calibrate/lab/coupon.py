@@ -1,0 +1,88 @@
+"""Modulus, Poisson's ratio and strength of a coupon, over the strain ranges in Nguyen 2014, section 3.3.3."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.arrays import Array
+from calibrate.errors import InputError, Notice
+from calibrate.lab.curve import Slope, StrainRange, direction, modulus_doubts, slope_over, strength_doubts, zeroed
+from calibrate.lab.loading import Loading
+
+NOTABLE_BENDING = 0.1
+
+
+@dataclass(frozen=True)
+class Standard:
+    name: str
+    modulus_range: StrainRange
+    poisson_range: StrainRange
+    chord: bool
+    """The slope between the two ends of the range, in place of a least-squares line."""
+
+
+STANDARDS = {
+    "iso": Standard("EN ISO 527", (0.0005, 0.0025), (0.003, 0.005), chord=False),
+    "astm": Standard("ASTM D3039", (0.001, 0.003), (0.001, 0.003), chord=True),
+}
+
+
+@dataclass(frozen=True)
+class Coupon:
+    modulus: Slope
+    poisson: Slope | None
+    strength: float
+    strain_at_peak: float
+    bending: float
+    """Half the difference between the axial gauges over their mean, within the range. NaN with one gauge."""
+    stress: Array
+    strain: Array
+    contraction: Array | None
+    notices: tuple[Notice, ...]
+
+
+def coupon(
+    stress: Loading, axial: Sequence[Array], transverse: Sequence[Array] = (), standard: Standard = STANDARDS["iso"]
+) -> Coupon:
+    """Return a coupon's constants. Gauges of one direction are averaged, which cancels bending if back to back."""
+    signs = [direction(stress, gauge) for gauge in axial]
+    gauges = np.array([sign * zeroed(stress, gauge) for sign, gauge in zip(signs, axial, strict=True)])
+    strain = gauges.mean(axis=0)
+    modulus = slope_over(stress, strain, stress.load, standard.modulus_range, chord=standard.chord)
+    notices = [*stress.notices, *modulus_doubts(modulus), *strength_doubts(stress, strain)]
+
+    bending = np.nan
+    if len(axial) > 1 and modulus.used.any():
+        means = gauges[:, modulus.used].mean(axis=1)
+        bending = float(np.ptp(means) / 2 / means.mean())
+    if bending > NOTABLE_BENDING:
+        message = f"the axial gauges differ from their mean by {bending:.0%}: the coupon bends, or a gauge is faulty."
+        notices.append(Notice("coupon-bends", message))
+
+    poisson, contraction = None, None
+    if transverse:
+        try:
+            turns = [direction(stress, gauge) for gauge in transverse]
+            contraction = np.mean([t * zeroed(stress, gauge) for t, gauge in zip(turns, transverse, strict=True)], 0)
+            poisson = slope_over(stress, strain, contraction, standard.poisson_range, chord=standard.chord)
+        except InputError as error:
+            notices.append(Notice("no-poisson-ratio", f"there is no Poisson's ratio: {error}"))
+        else:
+            notices += _poisson_doubts(poisson, same_sign=signs[0] in turns)
+    at_peak = float(strain[stress.peak_index])
+    # A gauge that has come off no longer reads its highest at the peak.
+    if at_peak < 0.95 * np.nanmax(strain[stress.rising]):
+        at_peak = np.nan
+    return Coupon(modulus, poisson, stress.peak, at_peak, bending, stress.load, strain, contraction, tuple(notices))
+
+
+def _poisson_doubts(poisson: Slope, *, same_sign: bool) -> list[Notice]:
+    notices = []
+    if same_sign:
+        message = "the transverse strain has the sign of the axial one. It is taken as a contraction all the same."
+        notices.append(Notice("transverse-sign", message))
+    if not 0 < poisson.estimate.value < 1:
+        message = f"a Poisson's ratio of {poisson.estimate.value:.3g} is unlikely. Check the columns and their units."
+        notices.append(Notice("unlikely-poisson-ratio", message))
+    return notices
