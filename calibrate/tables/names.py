@@ -12,11 +12,16 @@ _LOOK_ALIKES = str.maketrans(
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
-def tidy(text: str) -> str:
-    """Return text without invisible characters, and with single plain spaces between its words."""
+def trimmed(text: str) -> str:
+    """Return text without surrounding spaces and invisible characters."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-    return " ".join(text.split())
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\u00a0", " ")
+    return text.strip()
+
+
+def tidy(text: str) -> str:
+    """Return text on one line, with single spaces between its words."""
+    return " ".join(trimmed(text).split())
 
 
 @lru_cache(maxsize=8192)

@@ -1,54 +1,159 @@
-"""Reading a table from a file or a DataFrame."""
+"""Reading a table from a file or a DataFrame, and choosing its sheet."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from calibrate.tables.table import Column, Reading, ReadOptions, Table, Values, place
-from calibrate.tables.sheet import shown
-from calibrate.tables.units import parse_unit
+from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.tables.building import build_table
+from calibrate.tables.decoding import read_bytes
+from calibrate.tables.formats.opening import open_workbook
+from calibrate.tables.formats.text import read_text
+from calibrate.tables.formats.workbook import Workbook, plain_cells
+from calibrate.tables.header import Header, distinct_headings, stacked_heading
+from calibrate.tables.joining import join_tables
+from calibrate.tables.kinds import NUMBER, UNUSABLE, Kinds, kinds_of, numeric_columns
+from calibrate.tables.layout import Block, find_blocks, first_header, judged_block
+from calibrate.tables.names import best_matches, folded
+from calibrate.tables.sheet import Sheet, TooLargeError, check_size
+from calibrate.tables.table import ReadOptions, Table
+
+_AS_FOUND = ReadOptions()
+_OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "mac-roman", "cp850")
 
 
-def read_table(path: Path | str, options: ReadOptions = ReadOptions(), needed: Collection[str] = ()) -> Table:
-    import pandas as pd
+@dataclass
+class _Candidate:
+    sheet: Sheet
+    kinds: Kinds
+    header: Header
 
+    @classmethod
+    def of(cls, sheet: Sheet, options: ReadOptions, needed: Collection[str]) -> "_Candidate":
+        kinds = kinds_of(sheet.cells)
+        return cls(sheet, kinds, first_header(sheet, kinds, options.header_row, needed))
+
+    def count_of(self, needed: Collection[str]) -> int:
+        return len({folded(name) for name in needed} & self.header.known_names)
+
+    @property
+    def has_numbers(self) -> bool:
+        return bool(np.isin(self.kinds[self.header.rows.stop :], (NUMBER, UNUSABLE)).any())
+
+    def table(self, path: Path, options: ReadOptions, needed: Collection[str]) -> Table:
+        blocks = find_blocks(self.sheet, self.kinds, self.header, needed)
+        if not any(len(block.tests) for block in blocks):
+            raise InputError(
+                f"{self.sheet.title}: there are no tests under the header in row {self.sheet.rows[self.header.name_row]}. "
+                "If the names are in another row, give it with --header-row (header_row in a study)."
+            )
+        return join_tables([build_table(path, self.sheet, self.kinds, block, options) for block in blocks])
+
+
+def read_table(path: Path | str, options: ReadOptions = _AS_FOUND, needed: Collection[str] = ()) -> Table:
+    """Return the table in a workbook or text file. The `needed` column names help to find its sheet and header."""
     path = Path(path)
-    if path.suffix in (".csv", ".txt", ".tsv"):
-        return _table(pd.read_csv(path), options, Reading(path, path.name, None, 1))
-    book = pd.ExcelFile(path, engine="calamine")
-    sheet = options.sheet or book.sheet_names[0]
-    return _table(book.parse(sheet), options, Reading(path, path.name, sheet, 1))
+    needed = {options.columns.get(name, name) for name in needed} | set(options.columns.values())
+    data = read_bytes(path)
+    workbook = open_workbook(path, data)
+    if workbook is None:
+        chosen = _text_candidate(path.name, data, options, needed)
+    elif options.sheet is not None:
+        chosen = _Candidate.of(workbook.sheet(_sheet_name(path, workbook, options.sheet)), options, needed)
+    else:
+        chosen = _choose_sheet(path, workbook, options, needed)
+    del data, workbook
+    return chosen.table(path, options, needed)
 
 
-def table_from_frame(frame: Any, options: ReadOptions = ReadOptions(), name: str = "the DataFrame") -> Table:
-    return _table(frame, options, Reading(None, name))
+def read_every_sheet(
+    path: Path | str, options: ReadOptions = _AS_FOUND
+) -> Iterator[tuple[str | None, Table | InputError]]:
+    """Yield the name of each sheet with its table, or with the reason why it has none."""
+    path = Path(path)
+    workbook = None if options.sheet is not None else open_workbook(path, read_bytes(path))
+    if workbook is None:
+        table = read_table(path, options)
+        yield table.readings[0].sheet, table
+        return
+    for name in workbook.sheet_names:
+        try:
+            yield name, _Candidate.of(workbook.sheet(name), options, ()).table(path, options, ())
+        except InputError as error:
+            yield name, error
 
 
-def _table(frame: Any, options: ReadOptions, reading: Reading) -> Table:
-    import pandas as pd
+def _text_candidate(name: str, data: bytes, options: ReadOptions, needed: Collection[str]) -> _Candidate:
+    sheet = read_text(name, data, options.separator, options.encoding)
+    candidate = _Candidate.of(sheet, options, needed)
+    if any(notice.code == "encoding-assumed" for notice in sheet.notices):
+        # A needed name shows the code page in which it is spelled right.
+        missing = [name for name in needed if not name.isascii() and not candidate.count_of([name])]
+        for page in _OTHER_CODE_PAGES if missing else ():
+            if any(name in data[:200_000].decode(page, "replace") for name in missing):
+                return _text_candidate(name, data, replace(options, encoding=page), needed)
+    return candidate
 
-    frame = frame.dropna(how="all")
 
-    def column(position: int, header: str) -> Column:
-        match = re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", header)
-        unit = parse_unit(match[2]) if match else None
-        name = match[1] if match and unit else header
-        unit = unit or parse_unit(options.units.get(name, ""))
-        text = np.array(["" if pd.isna(c) or c == "-" else shown(c).strip() for c in frame[header]], dtype=object)
-        numbers = pd.to_numeric(frame[header], errors="coerce").to_numpy(float) * (unit.factor if unit else 1)
-        faulty = np.isnan(numbers) & (text != "")
-        values = Values(
-            numbers,
-            faulty,
-            lambda row: f'{place(reading, row + 2, position)}: {name} is "{text[row]}", which is not a number.',
-            unit,
-            faulty.mean() < 0.5,
+def _sheet_name(path: Path, workbook: Workbook, wanted: str) -> str:
+    found = best_matches(wanted, [[name] for name in workbook.sheet_names])
+    if len(found) != 1:
+        raise InputError(f'{path.name} has no sheet "{wanted}". {suggestion(wanted, workbook.sheet_names)}')
+    return workbook.sheet_names[found[0]]
+
+
+def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: Collection[str]) -> _Candidate:
+    best: _Candidate | None = None
+    best_merit, rivals = (False, -1), []
+    refusals: list[InputError] = []
+    for name in workbook.sheet_names:
+        try:
+            candidate = _Candidate.of(workbook.sheet(name), options, needed)
+        except InputError as error:
+            refusals.append(error)
+            continue
+        count = candidate.count_of(needed)
+        merit = (candidate.has_numbers and (count > 0 or not needed), count)
+        if merit > best_merit:
+            best, best_merit, rivals = candidate, merit, []
+        if merit == best_merit:
+            rivals.append(f'"{name}"')
+    unread = [error for error in refusals if isinstance(error, TooLargeError) or error.__cause__]
+    if best is None or (unread and best_merit < (True, len(needed))):
+        raise next(iter(unread + refusals), InputError(f"{path.name} has no sheet with cells."))
+    if len(rivals) > 1:
+        names = listing([f'"{name}"' for name in sorted(needed) if best.count_of([name]) or not best_merit[1]])
+        if needed and not best_merit[1]:
+            raise InputError(
+                f"{path.name}: none of the sheets {listing(rivals, 20)} has a column {names}. "
+                "`calibrate inspect` lists the columns of each; --sheet (sheet in a study) chooses one."
+            )
+        raise InputError(
+            f"{path.name}: the sheets {listing(rivals, 20)} each have {f'the columns {names}' if needed else 'a table'}. "
+            "Choose one with --sheet (sheet in a study)."
         )
-        name = {v: k for k, v in options.columns.items()}.get(name, name)
-        return Column(name, header, (), (position,), lambda: values, lambda: text, lambda: (text, []))
+    best.sheet.notices += [Notice("sheet-not-read", f"One sheet was not searched. {error}") for error in unread]
+    return best
 
-    columns = [column(i + 1, header) for i, header in enumerate(frame.columns)]
-    return Table(columns, (reading,), np.zeros(len(frame), dtype=np.intp), np.arange(len(frame)) + 2)
+
+def table_from_frame(frame: Any, options: ReadOptions = _AS_FOUND, name: str = "the DataFrame") -> Table:
+    """Return a pandas DataFrame as a table. Its rows are counted from 1, and a named index is a column."""
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    check_size(name, *frame.shape)
+    values = frame.to_numpy(dtype=object, copy=True)
+    values[frame.isna().to_numpy()] = ""
+    labels = [[str(part).strip() for part in (label if isinstance(label, tuple) else [label])] for label in frame]
+    cells = np.vstack([np.full((1, len(labels)), "header", dtype=object), plain_cells(values).reshape(frame.shape)])
+    sheet = Sheet(name, None, cells, np.arange(len(cells)), np.arange(1, len(labels) + 1))
+    if len(sheet.rows) < 2:
+        raise InputError(f"{name} has no rows.")
+    kinds = kinds_of(sheet.cells)
+    parts = [[part for part in label if part and not part.startswith("Unnamed: ")] for label in labels]
+    headings = {column: stacked_heading(texts) for column, texts in enumerate(parts) if texts}
+    header = Header(range(1), 0, distinct_headings(headings, numeric_columns(kinds[1:])))
+    block = judged_block(sheet, kinds, Block(header, np.arange(1, len(kinds))))
+    return build_table(None, sheet, kinds, block, replace(options, header_row=None))

@@ -1,7 +1,8 @@
 """The cells of one sheet or text file, whatever its format, and the limits on their number."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,6 +20,10 @@ MAX_CELLS = 15_000_000
 MAX_FILE_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 HEADER_SEARCH_ROWS = 1_000
+
+
+class TooLargeError(InputError):
+    """A sheet past one of the limits."""
 
 
 class Percentage(float):
@@ -90,6 +95,20 @@ class Sheet:
     def title(self) -> str:
         return sheet_title(self.file_name, self.name)
 
+    def merged_across(self, row: int) -> list[tuple[int, int]]:
+        """Return the first index and the one past the last, for each cell in a row that spans several columns."""
+        areas = self._wide_areas.get(int(self.rows[row]), [])
+        spans = [np.searchsorted(self.columns, [area.left, area.right + 1]).tolist() for area in areas]
+        return [(left, right) for left, right in spans if right > left + 1]
+
+    @cached_property
+    def _wide_areas(self) -> dict[int, list[Area]]:
+        by_row: dict[int, list[Area]] = {}
+        for area in self.merged:
+            if area.right > area.left:
+                by_row.setdefault(area.top, []).append(area)
+        return by_row
+
 
 def sheet_title(file_name: str, sheet: str | None) -> str:
     return file_name if sheet is None else f'{file_name}, sheet "{sheet}"'
@@ -100,27 +119,23 @@ def check_size(title: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS + HEADER_SEARCH_ROWS:
         raise too_many_rows(title)
     if columns > MAX_COLUMNS:
-        raise InputError(f"{title}: more than {MAX_COLUMNS:,} columns, which is the limit. Delete those not needed.")
+        raise TooLargeError(f"{title}: more than {MAX_COLUMNS:,} columns, which is the limit. Delete those not needed.")
     if (rows - HEADER_SEARCH_ROWS) * columns > MAX_CELLS:
-        raise InputError(
+        raise TooLargeError(
             f"{title}: more than {MAX_CELLS:,} cells (rows × columns), which is the limit. "
             "Delete the columns that are not needed."
         )
 
 
 def too_many_rows(title: str) -> InputError:
-    return InputError(f"{title}: more than {MAX_ROWS:,} rows, which is the limit. Keep only the rows that are needed.")
+    return TooLargeError(
+        f"{title}: more than {MAX_ROWS:,} rows, which is the limit. Keep only the rows that are needed."
+    )
 
 
-def scattered_cells(title: str, values: Mapping[tuple[int, int], Any]) -> tuple[Cells, Indices, Indices]:
-    """Return cells, rows and columns for values given by row and column."""
-    places = np.array(list(values), dtype=np.intp).reshape(-1, 2)
-    rows, at_row = np.unique(places[:, 0], return_inverse=True)
-    columns, at_column = np.unique(places[:, 1], return_inverse=True)
-    check_size(title, len(rows), len(columns))
-    cells = np.full((len(rows), len(columns)), "", dtype=object)
-    cells[at_row, at_column] = np.fromiter(values.values(), dtype=object, count=len(values))
-    return cells, rows, columns
+@cache
+def column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
 def column_letters(number: int) -> str:
@@ -138,3 +153,9 @@ def shown(cell: Any) -> str:
     if isinstance(cell, Unusable):
         return cell.shown
     return f"{cell * 100:.15g}%" if isinstance(cell, Percentage) else f"{cell:.15g}"
+
+
+def excerpt(cells: Iterable[Any], limit: int = 60) -> str:
+    """Return the start of some cells, on one line."""
+    text = " ".join(" ".join(map(shown, cells)).split())
+    return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
 from calibrate.tables.names import best_matches

@@ -1,0 +1,207 @@
+"""From a block of rows under a header to a table, with the record of how it was read."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from calibrate.arrays import Indices
+from calibrate.errors import InputError, Notice, listing
+from calibrate.tables.column_units import link_unit_columns, named_column, state_units
+from calibrate.tables.decimals import speaks_for_file, stated_mark
+from calibrate.tables.headings import Heading
+from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds, numeric_columns
+from calibrate.tables.layout import Block
+from calibrate.tables.sheet import MAX_ROWS, Sheet, column_letters, too_many_rows
+from calibrate.tables.table import Column, LeftOut, Reading, ReadOptions, Table, place
+from calibrate.tables.units import base_unit
+from calibrate.tables.values import ColumnCells
+
+
+def build_table(path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, options: ReadOptions) -> Table:
+    if len(block.tests) > MAX_ROWS:
+        raise too_many_rows(sheet.title)
+    header_row = int(sheet.rows[block.header.name_row]) if path else None
+    reading = Reading(path, sheet.file_name, sheet.name, header_row, sheet.separator, None, sheet.encoding)
+    row_numbers = sheet.rows[block.tests]
+    sources = _column_cells(sheet, kinds, block, reading)
+    columns = list(sources.values())
+    _rename(columns, options, sheet.title)
+    mark = stated_mark(options.decimal)
+    marks = frozenset(m for c in columns if c.is_numeric and speaks_for_file(c.heading.name) for m in c.marks)
+    for column in columns:
+        column.stated_mark, column.file_marks = mark, marks
+    state_units(columns, options.units, sheet.title)
+    link_unit_columns(columns)
+    reading = replace(
+        reading,
+        decimal=mark or " and ".join(sorted(marks)) or ("." if sheet.separator == "," else None),
+        conversions=tuple(_conversions(columns)),
+        left_out=tuple(_left_out(sheet, kinds, block, reading)),
+    )
+    return Table(
+        [
+            Column(*c.heading.names[:2], c.heading.aliases, (at,), c.values, c.text, c.labels)
+            for at, c in sources.items()
+        ],
+        (reading,),
+        np.zeros(len(row_numbers), dtype=np.intp),
+        row_numbers,
+        [
+            *sheet.notices,
+            *_doubtful_rows(sheet, block),
+            *_hidden(sheet, row_numbers),
+            *_duplicates(sheet, columns, row_numbers),
+        ],
+    )
+
+
+def _column_cells(sheet: Sheet, kinds: Kinds, block: Block, reading: Reading) -> dict[int, ColumnCells]:
+    """Return the columns by their number in the sheet."""
+    tests, headings = block.tests, block.header.headings
+    misplaced = _misplaced(sheet, kinds, block)
+    counts = Counter(heading.name for heading in headings.values())
+    origins = _origins(sheet, kinds, block)
+
+    def place_of(position: int, row: int) -> str:
+        return place(reading, int(sheet.rows[tests[row]]), position)
+
+    columns = {}
+    for index, position in enumerate(sheet.columns.tolist()):
+        rows, by_letter = origins.get(index, tests), f"column {column_letters(position)}"
+        heading = headings.get(index, Heading(by_letter, by_letter))
+        if index not in headings and not kinds[rows, index].any():
+            continue
+        if counts[heading.name] > 1:
+            heading = replace(heading, name=f"{heading.name} ({by_letter})", aliases=heading.names)
+        cells, its_kinds = sheet.cells[rows, index], kinds[rows, index]
+        at = partial(place_of, position)
+        columns[position] = ColumnCells(heading, cells, its_kinds, sheet.title, at, sheet.separator, misplaced)
+    return columns
+
+
+def _origins(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, Indices]:
+    """For columns with cells merged down, or with labels on rows of their own, return the row that each test reads."""
+    tests = block.tests
+    origins: dict[int, Indices] = {}
+    for area in sheet.merged:
+        top, left = np.searchsorted(sheet.rows, area.top), int(np.searchsorted(sheet.columns, area.left))
+        if area.bottom > area.top and block.header.rows.stop <= top < len(sheet.rows) and left < len(sheet.columns):
+            if (sheet.rows[top], sheet.columns[left]) == (area.top, area.left):
+                first, last = np.searchsorted(tests, [top, np.searchsorted(sheet.rows, area.bottom, "right")])
+                if left not in origins:
+                    origins[left] = tests.copy()
+                origins[left][first:last] = top
+    unused = ~kinds[tests].any(axis=0)
+    for row in block.verdicts:
+        filled, below = np.flatnonzero(kinds[row]), int(np.searchsorted(tests, row))
+        if len(filled) == 1 and unused[filled[0]] and row >= block.header.rows.stop and below < len(tests):
+            if (column := int(filled[0])) in block.header.headings and kinds[row, column] == TEXT:
+                if column not in origins:
+                    origins[column] = tests.copy()
+                origins[column][below] = row
+    return origins
+
+
+def _misplaced(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, str]:
+    """Return the rows of a text file in which values may have slipped into the wrong column."""
+    if sheet.field_counts is None or not len(block.tests):
+        return {}
+    if sheet.separator == " ":
+        if unplaced := [row for row in block.header.rows if not sheet.field_counts[row]]:
+            raise InputError(
+                f"{sheet.title}, line {sheet.rows[unplaced[0]]}: this part of the header has not one field for each "
+                'column. Write "-" for each gap, or part the columns by tabs or commas.'
+            )
+        problem = 'cannot be told, for the line has not one field for each column. Write "-" for each gap.'
+        return dict.fromkeys(np.flatnonzero(sheet.field_counts[block.tests] == 0).tolist(), problem)
+    width = sheet.field_counts[block.header.rows].max()
+    beyond = sheet.columns > width
+    if not beyond.any() or not block.header.headings:
+        return {}
+    last, body = max(block.header.headings), kinds[block.tests]
+    fits = (body[:, beyond] == EMPTY).all(axis=1)
+    # A remark after the last number displaces nothing.
+    is_remark = (body[:, beyond] != NUMBER).all(axis=1) & (body[:, last] == NUMBER)
+    is_remark &= numeric_columns(body[fits])[last] and (sheet.separator != "," or fits.any())
+    problem = (
+        f"cannot be told, for the line has more fields than the {width} of the header. Name every column; "
+        f'put quotes around a value that holds a "{sheet.separator}", or save the file with another separator.'
+    )
+    return dict.fromkeys(np.flatnonzero(~fits & ~is_remark).tolist(), problem)
+
+
+def _rename(columns: Sequence[ColumnCells], options: ReadOptions, title: str) -> None:
+    renamed = {name: named_column(columns, old, title) for name, old in options.columns.items()}
+    if len(set(renamed.values())) < len(renamed):
+        raise InputError(f"{title}: columns gives two names to one column. Keep one.")
+    for column in columns:
+        heading = column.heading
+        if heading.name in renamed and column not in renamed.values():
+            column.heading = replace(heading, name=f"{heading.name} (replaced)", aliases=())
+    for name, column in renamed.items():
+        column.heading = replace(column.heading, name=name, aliases=column.heading.names)
+
+
+def _conversions(columns: Sequence[ColumnCells]) -> Iterator[str]:
+    for column in columns:
+        name, unit = column.heading.name, column.heading.unit
+        if column.units_beside:
+            yield f'{name}: row by row, from the units in "{column.units_beside.heading.name}" to N, mm and MPa'
+            continue
+        if unit is None and column.is_numeric and column.has_own_units:
+            yield f"{name}: cell by cell, from the unit or percent sign in each to N, mm, MPa or a pure number"
+        elif unit and unit.dimension is not None and unit.factor != 1 and column.is_numeric:
+            yield f"{name}: {unit.label} to {base_unit(unit.dimension) or 'a pure number'} (× {unit.factor:.6g})"
+
+
+def _left_out(sheet: Sheet, kinds: Kinds, block: Block, reading: Reading) -> Iterator[LeftOut]:
+    for row, verdict in sorted(block.verdicts.items()):
+        if not verdict.is_test:
+            column = sheet.columns[(kinds[row] != EMPTY).argmax()]
+            yield LeftOut(place(reading, int(sheet.rows[row]), int(column)), verdict.reason)
+
+
+def _doubtful_rows(sheet: Sheet, block: Block) -> Iterator[Notice]:
+    dropped: dict[str, list[str]] = {}
+    kept = []
+    for row, verdict in sorted(block.verdicts.items()):
+        if verdict.is_test:
+            kept.append(f"row {sheet.rows[row]} ({verdict.reason})")
+        elif verdict.is_doubtful:
+            dropped.setdefault(verdict.reason, []).append(str(sheet.rows[row]))
+    if dropped:
+        rows = [f"row{'s' * (len(at) > 1)} {listing(at, 5)} ({reason})" for reason, at in dropped.items()]
+        advice = "If a test is among them, name it like the others and put it under the same header."
+        yield Notice("rows-left-out", f"{sheet.title}: left out {listing(rows, 5)}. {advice}")
+    if kept:
+        advice = 'If it is no test, label it "Mean" or delete it.'
+        yield Notice("rows-like-statistics", f"{sheet.title}: kept as a test {listing(kept, 5)}. {advice}")
+
+
+def _hidden(sheet: Sheet, row_numbers: Indices) -> Iterator[Notice]:
+    if hidden := [str(row) for row in sorted(sheet.hidden_rows.intersection(row_numbers.tolist()))]:
+        yield Notice(
+            "hidden-rows",
+            f"{sheet.title}: hidden rows are read like the others: {listing(hidden)}. "
+            "To leave tests out, use where in a study.",
+        )
+
+
+def _duplicates(sheet: Sheet, columns: Sequence[ColumnCells], row_numbers: Indices) -> Iterator[Notice]:
+    if len(columns) < 2:
+        return
+    hashes = np.fromiter(map(hash, zip(*(column.cells for column in columns), strict=True)), np.int64, len(row_numbers))
+    _, firsts, which = np.unique(hashes, return_index=True, return_inverse=True)
+    repeats = [
+        f"row {row_numbers[row]} repeats row {row_numbers[first]}"
+        for row in np.flatnonzero(firsts[which] != np.arange(len(hashes))).tolist()
+        for first in [firsts[which[row]]]
+        if all(column.cells[row] == column.cells[first] for column in columns)
+    ]
+    if repeats:
+        message = f"{sheet.title}: there are duplicate rows, and each counts as a test: {listing(repeats, 5)}."
+        yield Notice("duplicate-rows", message)

@@ -1,0 +1,98 @@
+"""One column's heading, parted into its name and its unit."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from calibrate.tables.names import tidy
+from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit, plain_signs
+
+_BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}|（[^（）]*）")
+_SPELLED_OUT = re.compile(r"\n|, |\s+in\s+|\s+/\s*")
+_ATTACHED = re.compile(r"[\s_/,]")
+# Without a bracket, only what can be no subscript is a unit: f_cm, V_k, P_t and M/Mp have none.
+_UNMISTAKABLE = re.compile(
+    r"(?i:[kd]a?n|[kmg]pa|kips?|ksi|psi|lbf|kgf|mm|μm|με|%|microstrain|tonnes?|knmm?|nmm)(?![^\W\d])"
+    r"|(MN|MNm|Nm)\b|N[/*.\- ]mm?|(cm|m|in)\^?[2346]$"
+)
+_SCALED_NAME = re.compile(r"(?:[x*/]\s*|\s)10\s*\^\s*-?\d|[x*]\s*10(-?\d|00+)\b")
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    header: str
+    unit: Unit | None = None
+    aliases: tuple[str, ...] = ()
+    problem: str = ""
+    """Why its numbers cannot be used until the user states their unit."""
+    doubt: str = ""
+    """What was assumed about its unit."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, self.header, *self.aliases)
+
+    def without_unit(self) -> "Heading":
+        return replace(self, name=self.header, unit=None, doubt="")
+
+    @property
+    def has_one_letter_unit(self) -> bool:
+        """(m) may stand for metres or for mean, (t) for tonnes or for test."""
+        return bool(self.unit and re.fullmatch("[a-zN]", self.unit.label) and f"({self.unit.label})" in self.header)
+
+
+@lru_cache(maxsize=4096)
+def split_heading(text: str) -> Heading:
+    heading = _split(text.strip(), tidy(text))
+    if heading.has_one_letter_unit and heading.unit and heading.unit.label in "tk":
+        meaning = "tonnes of force" if heading.unit.label == "t" else "kips"
+        doubt = f"its ({heading.unit.label}) was read as {meaning}. If that is no unit, rename the column."
+        return replace(heading, doubt=doubt)
+    if heading.unit and _SCALED_NAME.search(plain_signs(heading.name)):
+        problem = (
+            "has a power of ten outside the bracket of its unit, which may multiply or divide the numbers. "
+            f'State the whole unit, such as "10^3 {heading.unit.label}"'
+        )
+        return replace(heading, unit=None, problem=problem)
+    return heading
+
+
+def _split(text: str, header: str) -> Heading:
+    for bracket in reversed(list(_BRACKETS.finditer(header))):
+        before, inside, after = header[: bracket.start()], bracket[0][1:-1].strip(), header[bracket.end() :]
+        name = tidy(f"{before.rstrip(' ,')} {after}")
+        # In a/(m) or (t)^2 the bracket is part of a formula.
+        if not name or re.match(r"\s*[/^+²³]|\s*\*\s*\w", after) or (inside == "1" and bracket[0][0] == "("):
+            continue
+        name = name.removesuffix("/").rstrip()
+        if unit := parse_unit(inside) or parse_unit(inside.removeprefix("in ")):
+            return _with_scale_bracket(Heading(name, header, unit))
+        if is_ton(inside):
+            return Heading(name, header, problem=ton_problem(inside))
+        remark, comma, last = inside.rpartition(", ")
+        if comma and _UNMISTAKABLE.match(plain_signs(last)) and (unit := parse_unit(last)):
+            return Heading(tidy(f"{before} ({remark}) {after}"), header, unit)
+    for pattern in (_SPELLED_OUT, _ATTACHED):
+        for cut in pattern.finditer(text[:200]):
+            name, rest = tidy(text[: cut.start()]).rstrip(" ,"), text[cut.end() :].strip()
+            spelling = rest.replace("_per_", "/").replace("N_mm2", "N/mm2").replace("_", " ")
+            clear = _UNMISTAKABLE.match(plain_signs(spelling))
+            spelled_out = pattern is _SPELLED_OUT and (rest in ("m", "N", "cm", "in", "ft", "°") or len(rest) > 2)
+            if (clear or spelled_out) and re.search(r"[^\W\d]", name) and (unit := parse_unit(spelling)):
+                return Heading(name, header, unit)
+    return Heading(header, header)
+
+
+def _with_scale_bracket(heading: Heading) -> Heading:
+    """Join the two brackets of I (×10⁶) (mm⁴)."""
+    brackets = _BRACKETS.findall(heading.name)
+    if heading.unit and brackets and (name := tidy(heading.name.replace(brackets[-1], ""))):
+        for scale, unit in ((brackets[-1][1:-1], heading.unit.label), (heading.unit.label, brackets[-1][1:-1])):
+            if "10" in scale and parse_unit(scale) and (whole := parse_unit(f"{scale} {unit}")):
+                return Heading(name, heading.header, whole)
+    return heading
+
+
+def ton_problem(label: str) -> str:
+    return f"is in {label}, but {TON_ADVICE}. State which"

@@ -1,0 +1,265 @@
+"""Which rows under a header are tests, and which are statistics or notes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from calibrate.arrays import Array, Indices
+from calibrate.tables.kinds import EMPTY, GAP, NUMBER, TEXT, UNUSABLE, Kinds, numeric_columns
+from calibrate.tables.numbers import cell_number
+from calibrate.tables.sheet import Cells, Percentage, excerpt, shown
+from calibrate.tables.summary_words import SummaryWord, is_note, summary_word
+
+_SAMPLE = 2000
+_STATISTICS: dict[str, Callable[[Array], Collection[Any]]] = {
+    "mean": lambda x: [x.mean()],
+    "deviation": lambda x: [x.std(), x.std(ddof=1)],
+    "variation": lambda x: [scale * x.std(ddof=ddof) / (x.mean() or 1) for ddof in (0, 1) for scale in (1, 100)],
+    "minimum": lambda x: [x.min()],
+    "maximum": lambda x: [x.max()],
+    "median": lambda x: [np.median(x)],
+    "count": lambda x: [len(x)],
+    "sum": lambda x: [x.sum(), len(x)],
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    is_test: bool
+    reason: str
+    is_doubtful: bool = False
+
+
+class RowJudge:
+    """Words alone cannot tell a row "SD" from a specimen "SD". So each row is also compared with the tests: whether it
+    has an id of its own, whether it fills the cells that they fill, and whether its numbers are their statistics."""
+
+    def __init__(self, cells: Cells, kinds: Kinds, row_numbers: Indices, named: Collection[int]) -> None:
+        self._cells, self._kinds = cells, kinds
+        self._after_blank = np.diff(row_numbers, prepend=row_numbers[:1]) > np.diff(row_numbers).min(initial=2)
+        self._named = np.isin(np.arange(kinds.shape[1]), list(named))
+        self._numeric = numeric_columns(kinds[(kinds == NUMBER).any(axis=1)]) & self._named
+        self._has_values = np.isin(kinds[:, self._numeric], (NUMBER, UNUSABLE)).any(axis=1)
+        self._words, self._notes = self._find_labels()
+        ordinary = self._has_values.copy()
+        ordinary[[row for row, (_, word) in self._words.items() if word.is_clear] + list(self._notes)] = False
+        self._ordinary = np.flatnonzero(ordinary if ordinary.any() else self._has_values)
+        self._sample = [row for row in self._ordinary[:_SAMPLE].tolist() if row not in self._words]
+        self._sample = self._sample or self._ordinary[:_SAMPLE].tolist()
+        self._verdicts: dict[int, Verdict] = {}
+        self._summaries: set[int] = set()
+        self._checks_left = 5000
+
+    def verdicts(self) -> dict[int, Verdict]:
+        """Return the rows that are no tests, and those that are but may not be."""
+        if not self._has_values.any():
+            return {}
+        filled = self._kinds[self._sample] != EMPTY
+        self._usual = (filled.mean(axis=0) > 0.75) & self._named
+        self._id = self._id_column()
+        self._is_full = (self._kinds[:, self._usual] != EMPTY).all(axis=1)
+        unusual = ~self._has_values | self._after_blank
+        unusual[[*self._words, *self._notes]] = True
+        unusual[-10:] = True
+        if self._id is not None:
+            unusual |= self._kinds[:, self._id] == EMPTY
+        for row in range(len(unusual)) if len(unusual) < _SAMPLE else np.flatnonzero(unusual).tolist():
+            if verdict := self._judge(row):
+                self._verdicts[row] = verdict
+        return self._verdicts
+
+    def _find_labels(self) -> tuple[dict[int, tuple[int, SummaryWord]], set[int]]:
+        words: dict[int, tuple[int, SummaryWord]] = {}
+        notes: set[int] = set()
+        first_filled = (self._kinds != EMPTY).argmax(axis=1)
+        for column in np.flatnonzero((self._kinds == TEXT).any(axis=0)).tolist():
+            rows = np.flatnonzero(self._kinds[:, column] == TEXT)
+            texts = self._cells[rows, column].tolist()
+            counts = Counter(texts)
+            # What most rows say is a property of the tests.
+            rare = (
+                [text for text, count in counts.items() if count <= max(self._has_values.sum() / 2, 1)]
+                if len(counts) < 5
+                else list(counts)
+            )
+            found = {text: word for text in rare if (word := summary_word(text))}
+            marked = {text for text in rare if is_note(text)}
+            for row, text in zip(rows.tolist(), texts, strict=True) if found or marked else ():
+                if text in found and (row not in words or found[text].is_clear > words[row][1].is_clear):
+                    words[row] = column, found[text]
+                if text in marked and first_filled[row] == column:
+                    notes.add(row)
+        return words, notes
+
+    def _id_column(self) -> int | None:
+        kinds, cells = self._kinds[self._sample], self._cells[self._sample]
+        columns = range(min(kinds.shape[1], 6))
+        for column in columns:
+            texts = cells[kinds[:, column] != EMPTY, column].tolist()
+            is_unique = len(set(texts)) >= 0.7 * len(texts) and len(texts) >= 0.6 * len(cells)
+            if is_unique and not self._numeric[column] and (kinds[:, column] == TEXT).any():
+                return column if column == 0 or not self._numeric[1:column].any() else self._running_number()
+        return self._running_number()
+
+    def _running_number(self) -> int | None:
+        for column in np.flatnonzero(self._numeric)[:1].tolist():
+            steps = np.diff([_rough_value(cell) for cell in self._cells[self._sample, column]])
+            if len(steps) and (steps == 1).mean() > 0.6:
+                return int(column)
+        return None
+
+    @cached_property
+    def _id_counts(self) -> Counter[Any]:
+        return Counter(self._cells[:, self._id or 0].tolist())
+
+    @cached_property
+    def _id_shapes(self) -> Counter[str]:
+        return Counter(_shape(cell) for cell in self._cells[self._sample, self._id or 0] if cell != "")
+
+    def _has_own_id(self, row: int) -> bool:
+        if self._id is None or self._kinds[row, self._id] in (EMPTY, GAP):
+            return False
+        cell = self._cells[row, self._id]
+        return self._id_counts[cell] == 1 or (self._id_shapes[_shape(cell)] > 0 and "9" in _shape(cell))
+
+    def _has_odd_id(self, row: int) -> bool:
+        """Tell whether the id is missing, or is a word where the others have a number."""
+        if self._id is None:
+            return False
+        numbered = sum(count for shape, count in self._id_shapes.items() if "9" in shape) > 0.6 * len(self._sample)
+        shape = _shape(self._cells[row, self._id])
+        return not shape or (numbered and "9" not in shape)
+
+    def _judge(self, row: int) -> Verdict | None:
+        if not self._has_values[row]:
+            return self._judge_wordy(row)
+        if row in self._words:
+            verdict = self._judge_labelled(row, *self._words[row])
+            if verdict and not verdict.is_test:
+                self._summaries.add(row)
+            if verdict or row not in self._notes:
+                return verdict
+        is_last = row >= self._ordinary[-1]
+        if row in self._notes:
+            is_label = self._has_own_id(row) and self._kinds[row, : self._id].any()
+            if not is_label and (is_last or not self._is_full[row]):
+                return Verdict(False, f'a note: "{excerpt(self._cells[row])}"', is_doubtful=bool(self._is_full[row]))
+        return self._judge_unlabelled(row)
+
+    def _judge_wordy(self, row: int) -> Verdict | None:
+        """A test without results stays, so that the run can name it as excluded or faulty."""
+        kinds, cells = self._kinds[row], self._cells[row]
+        if row not in self._notes and not (row in self._words and self._words[row][1].is_clear):
+            like_ids = self._id is not None and self._id_shapes[_shape(cells[self._id])] > 0
+            if like_ids and ("9" in _shape(cells[self._id]) or (kinds != EMPTY).sum() > 1):
+                return None
+            is_among_tests = self._ordinary[0] - 1 <= row <= self._ordinary[-1] + 1 and not self._after_blank[row]
+            if (kinds[self._numeric] == GAP).any() and (kinds == TEXT).any():
+                return None
+            if is_among_tests and (self._is_full[row] or any(re.match(r"\W?\d", c) for c in cells[self._numeric])):
+                return None if (kinds == TEXT).any() else Verdict(False, "no values")
+        elif row in self._words:
+            self._summaries.add(row)
+        return Verdict(False, f'no numbers: "{excerpt(self._cells[row])}"')
+
+    def _judge_labelled(self, row: int, column: int, word: SummaryWord) -> Verdict | None:
+        follows, is_full = row - 1 in self._summaries, bool(self._is_full[row])
+        own_id = column != self._id and self._has_own_id(row)
+        if own_id and not word.is_clear and not follows:
+            return None
+        label = f'"{self._cells[row, column]}"'
+        summary = f"{label} is a statistic, not a test"
+        if self._is_statistic(row, [word.statistic]):
+            return Verdict(False, summary, is_doubtful=is_full and word.statistic in ("minimum", "maximum", "median"))
+        measured = np.flatnonzero(self._numeric & (np.arange(len(self._numeric)) != self._id))
+        is_remark = len(measured) > 0 and column > measured[0] and not self._numeric[column]
+        if is_remark and (own_id or is_full or (not word.is_clear and not follows)):
+            return None
+        kept = Verdict(True, f"{label} reads like a statistic, but its numbers are not that of the rows above")
+        if own_id:
+            return Verdict(False, summary, True) if word.is_clear and not is_full else kept if word.is_clear else None
+        names_row = column == self._id or self._numeric[column] or self._has_odd_id(row)
+        if word.is_clear or (follows and not (word.is_letter and is_full)):
+            return Verdict(False, summary, is_doubtful=is_full)
+        if not is_full and names_row and not word.is_letter and not any(map(str.isdigit, label)):
+            return Verdict(False, summary, is_doubtful=True)
+        return kept if (names_row and not word.is_letter) or follows else None
+
+    def _judge_unlabelled(self, row: int) -> Verdict | None:
+        follows = row - 1 in self._summaries
+        odd_id = self._has_odd_id(row)
+        is_apart = follows or (self._after_blank[row] and row >= len(self._cells) - 4)
+        if not odd_id and not (is_apart and self._id is None):
+            return None
+        numbers = (self._kinds[row] == NUMBER) & self._usual
+        is_sparse = 2 * numbers.sum() <= (self._numeric & self._usual).sum()
+        if self._is_statistic(row, ["mean", "deviation", "variation"], least=3):
+            reason = "its numbers are the mean or the scatter of the rows above"
+        elif odd_id and ((follows and not self._is_full[row]) or (is_apart and is_sparse)):
+            reason = f'it stands apart from the tests, and lacks most of their values: "{excerpt(self._cells[row])}"'
+        elif odd_id and follows:
+            return Verdict(True, f'"{excerpt(self._cells[row])}" follows a statistic, and is not named like the tests')
+        else:
+            return None
+        self._summaries.add(row)
+        return Verdict(False, reason, is_doubtful=True)
+
+    def _is_statistic(self, row: int, statistics: list[str], least: int = 2) -> bool:
+        """Tell whether the row's numbers are one of these statistics of some natural block of the tests above."""
+        self._checks_left -= 1
+        if self._checks_left < 0:
+            return False
+        columns = [c for c in np.flatnonzero(self._numeric & (self._kinds[row] == NUMBER)).tolist() if c != self._id]
+        for block in self._blocks_above(row):
+            matches = []
+            for column in columns[-6:] if len(block) >= least else ():
+                values = np.array([_rough_value(cell) for cell in self._cells[block, column]])
+                values = values[np.abs(values) < 1e100]
+                if len(values) >= least and np.ptp(values) > 0:
+                    expected = [x for name in statistics if name in _STATISTICS for x in _STATISTICS[name](values)]
+                    matches.append(_is_rounded(self._cells[row, column], expected))
+            if matches and np.mean(matches) > 0.6:
+                return True
+        return False
+
+    def _blocks_above(self, row: int) -> list[list[int]]:
+        start = max(row - (_SAMPLE if len(self._summaries) < 50 else 100), 0)
+        left_out = {at for at in range(start, row) if at in self._verdicts and not self._verdicts[at].is_test}
+        tests = [at for at in range(start, row) if at not in left_out and self._has_values[at]]
+        if not tests:
+            return []
+        breaks = [at for at in range(start, tests[-1] + 1) if at in left_out or self._after_blank[at]]
+        since = {max(breaks, default=0), max((at for at in breaks if at in self._summaries), default=0), 0}
+        blocks = [[at for at in tests if at >= first] for first in sorted(since, reverse=True)]
+        for column in np.flatnonzero(self._kinds[row] == TEXT)[:3].tolist():
+            blocks.append([at for at in tests if self._cells[at, column] == self._cells[row, column]])
+        return blocks
+
+
+def _shape(cell: Any) -> str:
+    """Return "a-9" for "LTB-12"."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", shown(cell))).rstrip("*†")
+
+
+def _rough_value(cell: Any) -> float:
+    if isinstance(cell, float):
+        return cell
+    number = cell_number(cell) if isinstance(cell, str) else None
+    if number is None:
+        return np.nan
+    value = (
+        number.with_comma if number.with_point is None or (number.mark is None and "," in cell) else number.with_point
+    )
+    return value or 0.0
+
+
+def _is_rounded(cell: Any, expected: list[float]) -> bool:
+    value = _rough_value(cell)
+    decimals = re.search(r"[.,](\d+)", shown(float(cell) if isinstance(cell, Percentage) else cell))
+    tolerance = min(0.51 * 10.0 ** -len(decimals[1] if decimals else ""), 0.1 * abs(value)) + 2e-4 * abs(value)
+    return any(abs(value - other) <= tolerance for other in expected)

@@ -1,0 +1,258 @@
+"""The cells of one column as numbers, as text and as labels."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calibrate.arrays import Array, Indices, Labels, Mask
+from calibrate.errors import Notice
+from calibrate.tables.decimals import proven_marks
+from calibrate.tables.headings import Heading
+from calibrate.tables.kinds import EMPTY, GAP, NUMBER, TEXT, UNUSABLE, Kinds
+from calibrate.tables.numbers import GAPS, cell_number, read_number
+from calibrate.tables.sheet import Cells, Percentage, Unusable, excerpt, shown
+from calibrate.tables.table import Values
+from calibrate.tables.units import NUMBER as PURE_NUMBER
+from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit
+
+_DITTO = ('"', "''", "〃", "„", "”", "“", '-"-', "ditto", "do.", "dto.", "dito", "idem")
+_DECIMAL_FLAG = "--decimal point or --decimal comma (decimal in a study)"
+_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{0,4}.*|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[-. ]\d\d")
+_PERCENT = Unit("%", 0.01, PURE_NUMBER)
+
+
+@dataclass(eq=False)
+class ColumnCells:
+    heading: Heading
+    cells: Cells
+    kinds: Kinds
+    title: str
+    place: Callable[[int], str]
+    separator: str | None
+    misplaced: dict[int, str]
+    """Rows of a text file whose fields do not fit the columns, with the reason."""
+    stated_mark: str | None = None
+    file_marks: frozenset[str] = frozenset()
+    units_beside: "ColumnCells | None" = None
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        numbers, words = (self.kinds == NUMBER).sum(), (self.kinds == TEXT).sum()
+        return bool(numbers >= words and (numbers > 0 or not (self.kinds == UNUSABLE).any()))
+
+    @cached_property
+    def written(self) -> Indices:
+        """The rows whose number is stored as text."""
+        rows = np.flatnonzero(self.kinds == NUMBER)
+        types = set(map(type, self.cells[rows].tolist()))
+        if str not in types:
+            return rows[:0]
+        return rows if types == {str} else rows[[isinstance(cell, str) for cell in self.cells[rows].tolist()]]
+
+    @cached_property
+    def marks(self) -> set[str]:
+        return proven_marks(self.cells[self.written].tolist())
+
+    @property
+    def has_own_units(self) -> bool:
+        """Whether its first cells are like "5 %" or "12 kN"."""
+        sample = self.cells[:200][self.kinds[:200] == NUMBER]
+        return any((number := cell_number(shown(cell))) and number.suffix for cell in sample)
+
+    def text(self) -> Labels:
+        text = np.array([cell if type(cell) is str else shown(cell) for cell in self.cells.tolist()], dtype=object)
+        gaps = np.flatnonzero(self.kinds == GAP)
+        text[[row for row in gaps.tolist() if text[row].lower() in GAPS]] = ""
+        return text
+
+    def labels(self) -> tuple[Labels, list[Notice]]:
+        text = self.text()
+        repeat = np.zeros(len(text), dtype=bool)
+        for ditto in set(_DITTO).intersection(text.tolist()):
+            repeat |= text == ditto
+        empty = self.kinds == EMPTY
+        # Where a label stands in two rows running, each row has its own, and an empty cell is a gap.
+        is_written_once = (
+            len(text) > 0 and not empty[0] and not ((text[1:] == text[:-1]) & ~empty[1:] & ~repeat[1:]).any()
+        )
+        notices = []
+        if is_written_once and empty.any():
+            repeat |= empty
+            message = (
+                f"{self.title}: {self.heading.name} is written only where it changes. Its {empty.sum():,} empty cells "
+                'were filled from above; write "-" in any that has no label.'
+            )
+            notices.append(Notice("labels-filled-down", message))
+        return text[np.maximum.accumulate(np.where(repeat, 0, np.arange(len(text))))], notices
+
+    def values(self) -> Values:
+        return _Parsing(self).values()
+
+
+class _Parsing:
+    def __init__(self, column: ColumnCells) -> None:
+        self.column, self.name = column, column.heading.name
+        self.numbers: Array = np.full(len(column.cells), np.nan)
+        self.own_units: dict[int, Unit] = {}
+        self.problems: dict[int, str] = {}
+        self.notices: list[Notice] = []
+
+    def values(self) -> Values:
+        column, heading = self.column, self.column.heading
+        self._read_stored()
+        self._read_written()
+        unit = self._convert()
+        faulty: Mask = np.isin(column.kinds, (TEXT, UNUSABLE))
+        if heading.problem:
+            problem = f"{heading.problem}: {_unit_flag(self.name)}."
+            self.problems |= dict.fromkeys(np.flatnonzero(column.kinds == NUMBER).tolist(), problem)
+        faulty[[*self.problems, *column.misplaced]] = True
+        faulty |= np.isinf(self.numbers)
+        self.numbers[faulty] = np.nan
+        if heading.doubt:
+            self._warn("unit-assumed", f"for {self.name}, {heading.doubt}")
+        if unit and unit.dimension == PURE_NUMBER and unit.factor < 1:
+            self._warn("read-as-fraction", f"{self.name} is read as a pure number: 1 {unit.label} is {unit.factor:g}.")
+        return Values(self.numbers, faulty, self._fault, unit, column.is_numeric, tuple(self.notices))
+
+    def _warn(self, code: str, message: str) -> None:
+        self.notices.append(Notice(code, f"{self.column.title}: {message}"))
+
+    def _read_stored(self) -> None:
+        rows = np.setdiff1d(np.flatnonzero(self.column.kinds == NUMBER), self.column.written, assume_unique=True)
+        cells = self.column.cells[rows].tolist()
+        self.numbers[rows] = cells
+        if Percentage in set(map(type, cells)):
+            shown_as_percent = Unit("%", 1.0, PURE_NUMBER)
+            for row, cell in zip(rows.tolist(), cells, strict=True):
+                if isinstance(cell, Percentage):
+                    self.own_units[row] = shown_as_percent
+
+    def _read_written(self) -> None:
+        column, rows = self.column, self.column.written
+        if not len(rows):
+            return
+        texts = column.cells[rows].tolist()
+        mark = self._decimal_mark(texts)
+        joined = "\0".join(texts)
+        if ("," not in joined or mark == ",") and ("." not in joined or mark == "."):
+            try:
+                self.numbers[rows] = list(map(float, joined.replace(",", ".").split("\0")))
+                return
+            except ValueError:
+                pass
+        grouped = []
+        for row, text in zip(rows.tolist(), texts, strict=True):
+            number = cell_number(text)
+            assert number is not None
+            point, comma = number.with_point, number.with_comma
+            if unit := parse_unit(number.suffix):
+                self.own_units[row] = unit
+            if number.mark and column.stated_mark and number.mark != column.stated_mark:
+                self.problems[row] = f'is "{text}", but the decimal mark is set to "{mark}". Correct one of them.'
+            elif number.mark is None and point != comma and mark is None:
+                self.problems[row] = _two_readings(text, "Nothing else in the file settles it")
+            else:
+                self.numbers[row] = comma if (number.mark or mark) == "," else point
+                if number.mark is None and point != comma and mark not in text.removesuffix(number.suffix):
+                    grouped.append(row)
+        if grouped and not column.stated_mark:
+            self._check_thousands(grouped)
+
+    def _decimal_mark(self, texts: list[str]) -> str | None:
+        column = self.column
+        if column.stated_mark:
+            return column.stated_mark
+        if marks := column.marks or column.file_marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        if any("," in text for text in texts) or column.separator == ";":
+            return None
+        # 1.234 is taken at its word, unless it stands beside a whole 987.
+        beside_hundreds = column.separator != "," and any(len(text) == 3 and text.isdigit() for text in texts)
+        return None if beside_hundreds or (np.abs(self.numbers) >= 100).any() else "."
+
+    def _check_thousands(self, grouped: list[int]) -> None:
+        """Refuse a 1,234 among 0.9 and 1.5: its comma is more likely a slip than a thousands separator."""
+        others = np.abs(np.delete(self.numbers, grouped))
+        others = others[others > 0]
+        cells = self.column.cells
+        for row in grouped if len(others) else ():
+            if abs(self.numbers[row]) > 32 * others.max():
+                self.problems[row] = _two_readings(cells[row], "The size of the other numbers speaks against the marks")
+        if not self.column.marks and not len(others):
+            row = grouped[0]
+            self._warn(
+                "thousands-assumed",
+                f'in {self.name}, "{cells[row]}" was read as {self.numbers[row]:g}, going by the decimal mark of the '
+                f"other columns. If that is wrong, give {_DECIMAL_FLAG}.",
+            )
+
+    def _convert(self) -> Unit | None:
+        """Bring the numbers to N, mm and MPa, and return the unit to show them in."""
+        unit, own = self.column.heading.unit, self.own_units
+        present = np.flatnonzero(~np.isnan(self.numbers))
+        if self.column.units_beside:
+            self._read_units_beside(self.column.units_beside, present)
+        factors = np.full(len(self.numbers), unit.factor if unit else 1.0)
+        if own and unit is None:
+            unit = Counter(own[row] for row in sorted(own)).most_common(1)[0][0]
+            is_fraction = unit.label == "%" and unit.factor == 1
+            for row in present.tolist():
+                if row not in own and not (is_fraction and abs(self.numbers[row]) <= 1) and self.numbers[row] != 0:
+                    problem = (
+                        f"has no unit, while other rows are in {unit.label}. Give it one: {_unit_flag(self.name)}."
+                    )
+                    self.problems.setdefault(row, problem)
+        for row, its_unit in own.items():
+            factors[row] = its_unit.factor
+            if unit and not its_unit.measures_same_as(unit):
+                self.problems[row] = f"is in {its_unit.label}, but the column is in {unit.label}. Correct the unit."
+        with np.errstate(over="ignore"):
+            self.numbers *= factors
+        return _PERCENT if unit and unit.label == "%" else unit
+
+    def _read_units_beside(self, beside: ColumnCells, rows: Indices) -> None:
+        labels, notices = beside.labels()
+        self.notices += notices
+        for row, label in zip(rows.tolist(), labels[rows].tolist(), strict=True):
+            unit = parse_unit(label)
+            if unit and not (row in self.own_units and not unit.equals(self.own_units[row])):
+                self.own_units[row] = unit
+            elif label or not (self.column.heading.unit or row in self.own_units):
+                advice = TON_ADVICE if is_ton(label) else "write one unit there, such as kN"
+                self.problems[row] = f'has no usable unit: {beside.heading.name} is "{label}", and {advice}.'
+
+    def _fault(self, row: int) -> str:
+        problem = self.column.misplaced.get(row) or self.problems.get(row) or _not_a_number(self.column.cells[row])
+        return f"{self.column.place(row)}: {self.name} {problem}"
+
+
+def _unit_flag(name: str) -> str:
+    return f'--unit "{name}=UNIT", or units in a study'
+
+
+def _two_readings(text: str, why: str) -> str:
+    return f'is "{text}", whose mark may be a decimal mark or a thousands separator. {why}: give {_DECIMAL_FLAG}.'
+
+
+def _not_a_number(cell: object) -> str:
+    if isinstance(cell, Unusable):
+        return cell.problem
+    text = shown(cell)
+    if re.fullmatch(r"#\S+", text):
+        return Unusable.error(text).problem
+    if _DATE.fullmatch(text):
+        return Unusable.date(text).problem
+    if text.startswith("="):
+        advice = "Save the values of the formulas, not their text."
+    elif re.match(r"[<>≤≥~≈]", text):
+        advice = 'Give the measured value, or "-" to leave the test out.'
+    elif (number := read_number(text)) and number.suffix:
+        advice = f"Name the unit: {TON_ADVICE}." if is_ton(number.suffix) else "Move the remark to a column of its own."
+    else:
+        advice = 'Correct it, or write "-" if there is no value.'
+    return f'is "{excerpt([text])}", which is not a number. {advice}'
