@@ -6,7 +6,7 @@ from calibrate.arrays import Array, Indices, Labels, Numbers
 from calibrate.mechanics.rows import GAP, choice_codes, refuse, require_not_negative, require_positive
 
 LOADINGS = ("uniform-moment", "midspan-point", "uniform-load", "quarter-points", "third-points")
-_SPELLINGS = {name: code for code, name in enumerate(LOADINGS)} | {
+LOADING_SPELLINGS = {name: code for code, name in enumerate(LOADINGS)} | {
     "midspan-load": 1,
     "three-point": 1,
     "UDL": 2,
@@ -28,7 +28,7 @@ _FACTORS = np.array(
 
 def loading_codes(loading: Labels | str) -> Indices:
     """Return each row's index into LOADINGS, and GAP for an empty one."""
-    return choice_codes(loading, _SPELLINGS, "loading")
+    return choice_codes(loading, LOADING_SPELLINGS, "loading")
 
 
 def moment_factors(loading: Labels | str, k: Numbers = 1.0) -> tuple[Array, Array]:
@@ -74,3 +74,9 @@ def three_factor_moment(
     N_cr = lateral_buckling_load(E, I_z, k * L)
     lever = C2 * z_g - C3 * z_j
     return np.asarray(C1 * N_cr * (np.sqrt((k / k_w) ** 2 * I_w / I_z + G * I_t / N_cr + lever**2) - lever))
+
+
+def restraint_spring(k: Array, rigidity: Array, L: Array) -> Array:
+    """Return the spring at both ends that gives the effective length k·L: nil at k = 1, and infinite at k = 0.5."""
+    half_angle = np.pi / (2 * np.clip(k, 0.5, 1))
+    return np.select([k <= 0.5, k >= 1], [np.inf, 0], -2 * rigidity / L * half_angle / np.tan(half_angle))

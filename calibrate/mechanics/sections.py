@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Numbers
+from calibrate.mechanics import junctions
 from calibrate.mechanics.rows import GAP, choice_codes, refuse, require_not_negative, require_positive
 
 I_SHAPE, CHANNEL, BOX = range(3)
@@ -141,6 +142,16 @@ def _check(code: Indices, d: _Dimensions) -> None:
     refuse(free <= 0, "The web (t_w = {t} mm) leaves no flange in the width {b} mm." + advice, t=d.t_w, b=narrower)
     room = np.minimum(d.clear / 2, free / np.where(code == CHANNEL, 1, 2))
     refuse(d.r > room, "The fillet radius r = {r} mm does not fit: there is room for {room} mm.", r=d.r, room=room)
+    thinner = np.minimum(d.t_f, d.t_bottom)
+    beyond = (d.t_w > junctions.THICKEST_WEB * thinner) | (d.r > junctions.LARGEST_RADIUS * thinner)
+    refuse(
+        beyond & (d.r > 0) & (code != BOX),
+        f"I_t with fillets is known for t_w up to {junctions.THICKEST_WEB:g}·t_f and r up to "
+        f"{junctions.LARGEST_RADIUS:g}·t_f, but t_w = {{t_w}}, t_f = {{t_f}} and r = {{r}} mm. Check them, or set r = 0.",
+        t_w=d.t_w,
+        t_f=thinner,
+        r=d.r,
+    )
 
 
 def _rectangle(width: Array, depth: Array, y: Numbers, z: Array) -> _Part:
@@ -206,8 +217,8 @@ def _i_section(d: _Dimensions) -> dict[str, Numbers]:
     omega = np.maximum(d.b * (d.h_w - above_bottom), d.b_bottom * above_bottom) / 2
 
     flanges = (d.b * d.t_f**3 + d.b_bottom * d.t_bottom**3) / 3
-    junctions = _tee_junction(d.t_w, d.t_f, d.r) + _tee_junction(d.t_w, d.t_bottom, d.r)
-    I_t = flanges + np.where(d.r > 0, d.clear * d.t_w**3 / 3 + junctions, d.h_w * d.t_w**3 / 3)
+    additions = _total([junctions.tee(d.t_w, t, d.r) + 2 * junctions.FREE_EDGE * t**4 for t in (d.t_f, d.t_bottom)])
+    I_t = flanges + np.where(d.r > 0, d.clear * d.t_w**3 / 3 + additions, d.h_w * d.t_w**3 / 3)
 
     # A band of depth 2e has the fillets' area and centroid.
     band = fillets[0].A + 2 * e * d.t_w + np.finfo(float).tiny ** 0.5
@@ -252,7 +263,8 @@ def _channel(d: _Dimensions) -> dict[str, Numbers]:
     I_w = flange * (b_1 * d.h_w) ** 2 / 12 * (3 * flange + 2 * web) / (6 * flange + web)
     omega = (b_1 - behind_web) * d.h_w / 2
     thin_walled = (2 * flange * d.t_f**2 + web * d.t_w**2) / 3
-    solid = (2 * d.b * d.t_f**3 + d.clear * d.t_w**3) / 3 + 2 * _corner_junction(d.t_w, d.t_f, d.r)
+    addition = junctions.corner(d.t_w, d.t_f, d.r) + 2 * junctions.FREE_EDGE * d.t_f**4
+    solid = (2 * d.b * d.t_f**3 + d.clear * d.t_w**3) / 3 + 2 * addition
     I_t = np.where(d.r > 0, solid, thin_walled)
     return {
         **bending,
@@ -308,18 +320,3 @@ def _box(d: _Dimensions) -> dict[str, Numbers]:
         "A_vz": 2 * d.h_w * d.t_w,
         "A_vy": 2 * b_1 * d.t_f,
     }
-
-
-def _tee_junction(t_w: Array, t_f: Array, r: Array) -> Array:
-    """Return what a flange's two free edges and its junction add to I_t (El Darwish and Johnston)."""
-    web, radius = t_w / t_f, r / t_f
-    alpha = -0.042 + 0.2204 * web + 0.1355 * radius - 0.0865 * web * radius - 0.0725 * web**2
-    inscribed = ((t_f + r) ** 2 + t_w * (r + t_w / 4)) / (2 * r + t_f)
-    return alpha * inscribed**4 - 0.21 * t_f**4
-
-
-def _corner_junction(t_w: Array, t_f: Array, r: Array) -> Array:
-    web, radius = t_w / t_f, r / t_f
-    alpha = -0.0908 + 0.2621 * web + 0.1231 * radius - 0.0752 * web * radius - 0.0945 * web**2
-    inscribed = 2 * (3 * r + t_w + t_f - np.sqrt(2 * (2 * r + t_w) * (2 * r + t_f)))
-    return alpha * inscribed**4 - 0.21 * t_f**4
