@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from calibrate.annex_d.fractiles import Fractiles
-from calibrate.annex_d.resistance import log_deviation, variation
 from calibrate.arrays import Array
 from calibrate.errors import RowError
+from calibrate.reliability.distributions import log_deviation, variation
 
 Distribution: TypeAlias = Literal["normal", "lognormal"]
 SMALLEST_UNKNOWN_V = 0.10

@@ -11,6 +11,7 @@ import numpy as np
 from calibrate.annex_d.fractiles import Fractiles
 from calibrate.arrays import Array, Indices, Mask, Numbers
 from calibrate.errors import InputError, RowError
+from calibrate.reliability.distributions import log_deviation, variation
 
 Estimator: TypeAlias = Literal["least-squares", "mean-ratio"]
 LARGE_SERIES = 100
@@ -89,16 +90,6 @@ def correction_factor(r_e: Array, r_t: Array, estimator: Estimator = "least-squa
     if estimator == "mean-ratio":
         return np.asarray(np.mean(r_e / r_t, axis=-1))
     return np.asarray(np.sum(r_e * r_t, axis=-1) / np.sum(r_t**2, axis=-1))
-
-
-def variation(log_deviation: Numbers) -> Array:
-    """Return the coefficient of variation of a lognormal variable from the standard deviation of its logarithm."""
-    return np.asarray(np.sqrt(np.expm1(np.square(log_deviation))))
-
-
-def log_deviation(V: Numbers) -> Array:
-    """Return Q = √(ln(V² + 1)), the inverse of `variation`."""
-    return np.asarray(np.sqrt(np.log1p(np.square(V))))
 
 
 def design_values(sample: Sample, *, b: Numbers, V_delta: Numbers, n: Numbers, fractiles: Fractiles) -> DesignValues:

@@ -1,8 +1,11 @@
 """The list of commands, and how a run of one ends."""
 
+import codecs
 import importlib.util
 import io
+import re
 import sys
+import unicodedata
 from typing import Annotated
 
 import typer
@@ -11,6 +14,9 @@ from calibrate.errors import InputError
 from calibrate.version import __version__
 
 INPUT_FAULT = 2
+INTERRUPTED = 130
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_SIGNS = {"≤": "<=", "≥": ">=", "→": "->", "–": "-", "−": "-", "·": "*", "×": "x", "√": "sqrt", "≈": "~", "∞": "inf"}
 
 app = typer.Typer(
     name="calibrate", no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -40,12 +46,29 @@ def _options(
     """From test results to Eurocode design rules, by EN 1990 Annex D."""
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Write γ as "gamma" where the console's code page lacks it."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if greek:
+        name = greek[2].replace("LAMDA", "LAMBDA")
+        return name.lower() if greek[1] == "SMALL" else name.title(), error.start + 1
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SIGNS.get(character) or plain or "?", error.start + 1
+
+
 def main() -> None:
+    codecs.register_error("calibrate-spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="calibrate-spell-out")
     try:
         app(prog_name="calibrate")
+    except SystemExit as exit_:
+        if exit_.code == INTERRUPTED:
+            print("Stopped. Any earlier outputs are whole.", file=sys.stderr)
+        raise
     except InputError as error:
-        print(error, file=sys.stderr)
+        print(_CONTROL.sub(" ", str(error)), file=sys.stderr)
         sys.exit(INPUT_FAULT)

@@ -8,6 +8,7 @@ from calibrate.mechanics.critical_moment import LOADINGS, lateral_buckling_load,
 from calibrate.mechanics.local_buckling import local_buckling_stress
 from calibrate.mechanics.rows import refuse
 from calibrate.mechanics.sections import section_properties
+from calibrate.models import ltb_solver
 from calibrate.models.model import RESISTANCE, TEXT, Model, Quantity, Step
 
 _SECTION = ("A", "I_y", "I_z", "I_t", "I_w", "W_y", "W_pl_y", "W_z", "W_w")
@@ -121,8 +122,8 @@ LTB = Model(
         "Uniform I, channel and box sections, symmetric about the axis of bending and loaded through the shear "
         "centre's plane. The named loadings are for one simply supported span."
     ),
-    quantities=_QUANTITIES,
-    steps=_STEPS,
+    quantities=(*_QUANTITIES, *ltb_solver.QUANTITIES),
+    steps=(*_STEPS, *ltb_solver.STEPS),
     switches={"curve": tuple(FAMILIES), "critical_moment": ("formula", "solver"), "modulus": ("elastic", "plastic")},
     reported=("M_R", "M_cr", "slenderness", "chi"),
     never_from_columns=("slenderness", "chi"),

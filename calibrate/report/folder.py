@@ -50,6 +50,20 @@ def write_files(
     return notices
 
 
+def create_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write files that are the user's from then on. One that is there already with other content stops all."""
+    try:
+        for name, content in files.items():
+            if (folder / name).exists() and (folder / name).read_bytes() != content:
+                raise InputError(f"{folder / name} exists already, and is left as it is. Name a new folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            if not (folder / name).exists():
+                (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}. Name another folder.") from None
+
+
 class _Stranded(InputError):
     """Earlier outputs could not be moved back, so the staging folder that holds them must stay."""
 

@@ -26,7 +26,7 @@ class FileSettings(Section):
     sheet: str | None = Field(None, description="The sheet. By default, the one that has the needed columns.")
     header_row: int | None = Field(None, ge=1, description="The row that holds the headers.")
     separator: str | None = Field(None, description="What separates the columns of a text file.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark of numbers stored as text.")
+    decimal: str | None = Field(None, description='The decimal mark of numbers stored as text: "point" or "comma".')
     encoding: str | None = Field(None, description='The encoding of a text file, such as "cp1250".')
     units: dict[str, str] = Field({}, description="Units by column, for columns whose headers have none.")
     columns: dict[str, str] = Field({}, description="For each name that the study uses, this file's column.")

@@ -1,0 +1,29 @@
+"""V_rt, the scatter that the basic variables give a model, from numerical derivatives: EN 1990:2002, D8.2.2.6."""
+
+import numpy as np
+
+from calibrate.arrays import Array, Mask
+
+STEP = 1e-4
+"""Each variable moves up and down by this share of its standard deviation."""
+_JUMP = 0.5
+
+
+def relative_effects(g_mean: Array, g_up: Array, g_down: Array) -> tuple[Array, Mask]:
+    """Return (∂g/∂X_j · σ_j) / g, with a row for each variable j; and where the model jumps at X_m.
+
+    A rule such as if(t <= 16, 355, 345) has no derivative at t = 16, and a central difference there would be enormous.
+    Where the two sides disagree by more than a kink could explain, the side without the jump is taken.
+    """
+    forward, backward = (g_up / g_mean - 1) / STEP, (1 - g_down / g_mean) / STEP
+    effects = (forward + backward) / 2
+    jumps = ~(np.abs(forward - backward) < _JUMP)
+    if jumps.any():
+        smooth_side = np.where((np.abs(forward) < np.abs(backward)) | np.isnan(backward), forward, backward)
+        effects = np.where(jumps, smooth_side, effects)
+    return effects, jumps
+
+
+def model_variation(effects: Array) -> Array:
+    """Return V_rt of each test, for independent variables."""
+    return np.asarray(np.sqrt(np.sum(effects**2, axis=0)))

@@ -1,0 +1,54 @@
+"""calibrate init"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate.cli.options import Decimal, Encoding, HeaderRow, Separator, Sheet, Units, read_options
+from calibrate.cli.progress import showing_progress
+from calibrate.errors import InputError
+from calibrate.study.examples import DEFAULT_EXAMPLE, example_files, examples
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the study and its data.")],
+    example: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"The example to copy; by default {DEFAULT_EXAMPLE}. One of: {', '.join(examples())}."
+        ),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Draft a study for this spreadsheet instead.")
+    ] = None,
+    sheet: Sheet = None,
+    units: Units = None,
+    header_row: HeaderRow = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Start a study: copy an example that is ready to run, or draft one for your own spreadsheet."""
+    from calibrate.report.folder import create_files
+
+    if table is None:
+        files = example_files(example or DEFAULT_EXAMPLE)
+    elif example:
+        raise InputError("--example and --from cannot both be given. Keep one.")
+    else:
+        with showing_progress("Reading the table"):
+            from calibrate.study.draft import draft_study
+            from calibrate.tables import read_table
+
+            options = read_options(sheet, header_row, separator, decimal, encoding, units)
+            draft = draft_study(read_table(table, options), table.name)
+        files = {"study.toml": draft.encode(), table.name: table.read_bytes()}
+    create_files(folder, files)
+    main = folder / next(iter(files))
+    print(f"Written to {folder}: {', '.join(files)}")
+    if table:
+        print(
+            f"Open {main} in a text editor, and complete r_e and the model. It reads the copy of {table.name} beside it."
+        )
+    print(f'Next: calibrate {"beam" if main.stem == "beam" else "run"} "{main}"')

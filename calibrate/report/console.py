@@ -1,0 +1,100 @@
+"""A result as a few lines of plain text."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from calibrate.errors import Notice, listing
+from calibrate.report import curve_tables, tables
+from calibrate.report.comparison_tables import comparison_exhibits, comparison_sentences
+from calibrate.report.exhibit import Exhibit
+from calibrate.report.text import one_line, text_table
+from calibrate.report.wording import stated_curve, verdict
+from calibrate.study.comparison import Comparison
+from calibrate.study.groups import count
+from calibrate.study.result import Exclusion, Findings
+from calibrate.tables import Reading
+
+WIDTH = 110
+_MOST_ROWS = 40
+
+
+def paragraph(text: str, bullet: str = "") -> str:
+    return textwrap.fill(
+        one_line(text),
+        WIDTH,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def exhibit_text(exhibit: Exhibit, *, titled: bool = True) -> str:
+    more = len(exhibit.frame) - _MOST_ROWS
+    lines = [exhibit.title if titled else "", text_table(exhibit.header, exhibit.text_rows(_MOST_ROWS))]
+    lines += [f"… and {count(more, 'more row')}." if more > 0 else "", paragraph(exhibit.note)]
+    return "\n".join(filter(None, lines))
+
+
+def blocks(*parts: str | Iterable[str]) -> str:
+    """Join blocks by empty lines. A block is a text or its lines; an empty one is left out."""
+    texts = (part if isinstance(part, str) else "\n".join(part) for part in parts)
+    return "\n\n".join(filter(None, texts))
+
+
+def warning_lines(notices: Sequence[Notice]) -> list[str]:
+    return ["Warnings", *(paragraph(notice.message, "- ") for notice in notices)] if notices else []
+
+
+def reading_lines(readings: Sequence[Reading], excluded: Sequence[Exclusion]) -> list[str]:
+    lines = []
+    for reading in readings:
+        header = f", header in row {reading.header_row}" if reading.header_row else ""
+        others = [row.place.removeprefix(f"{reading.title}, ") for row in reading.left_out]
+        skipped = f" Not taken for tests: {listing(others, 4)}." if others else ""
+        lines.append(paragraph(f"Read {reading.title}{header}.{skipped}"))
+    reasons = Counter(test.reason for test in excluded)
+    for reason, number in reasons.most_common(5):
+        ids = listing([test.id for test in excluded if test.reason == reason], 5)
+        lines.append(paragraph(f"Excluded, {count(number, 'test')}: {reason}: {ids}."))
+    if len(reasons) > 5:
+        lines.append(f"In all, {count(len(excluded), 'test')} are excluded; results.json gives each reason.")
+    return lines
+
+
+def summary_text(findings: Findings) -> str:
+    others = tables.present(tables.prior(findings), tables.ranking(findings), _short_fits(findings))
+    return blocks(
+        [paragraph(text) for text in (findings.title, findings.study.note) if text],
+        reading_lines(findings.readings, findings.excluded),
+        exhibit_text(tables.factors(findings), titled=False),
+        paragraph(" ".join(filter(None, [stated_curve(findings), *verdict(findings)]))),
+        *map(exhibit_text, others),
+        warning_lines(findings.warnings),
+    )
+
+
+def _short_fits(findings: Findings) -> Exhibit | None:
+    """Return a row for each way to α_LT, with a column for each group."""
+    if (fits := curve_tables.fits(findings)) is None:
+        return None
+    rows: dict[str, dict[str, str]] = {}
+    for fit in fits.frame.to_dict("records"):
+        method = fit["Method"] if fit["Method"] == "least-squares" else f"{fit['Method']}: {fit['Basis']}"
+        interval = f" ({fit['Interval']})" if fit.get("Interval") else ""
+        cell = "none" if fit["α_LT"] is None else f"{fit['α_LT']:.2f}{interval} {fit['Safe curve']}"
+        rows.setdefault(method, {})[fit["Group"]] = cell
+    names = [group.name for group in findings.all_groups]
+    table = [(method, *(cells[name] for name in names)) for method, cells in rows.items()]
+    note = "The report and the workbook give the γ_M and γ_M* that belong to each."
+    return Exhibit.of_rows(
+        "fits", "Fitted α_LT, and the next standard curve on the safe side", ("Method", *names), table, note
+    )
+
+
+def comparison_text(comparison: Comparison) -> str:
+    exhibits = [e for e in comparison_exhibits(comparison) if e.key != "change-tests" or comparison.changed]
+    return blocks(
+        ["What changed", *(paragraph(s, "- ") for s in comparison_sentences(comparison))], *map(exhibit_text, exhibits)
+    )

@@ -1,0 +1,78 @@
+"""The files of a run, and their way into its folder."""
+
+import json
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from calibrate.errors import InputError, Notice, suggestion
+from calibrate.report.curve_tables import curves_frame
+from calibrate.report.folder import write_files
+from calibrate.report.results_json import results_document
+from calibrate.report.text import csv_bytes, to_json
+from calibrate.study.comparison import RESULTS_FILE, Comparison, Document, compare_results, load_results
+from calibrate.study.result import Findings
+
+OUTPUTS = ("json", "workbook", "report", "figures", "curves", "tables")
+
+
+@dataclass(frozen=True)
+class Written:
+    folder: Path
+    files: Sequence[str]
+    results_json: str
+    comparison: Comparison | None
+    notices: Sequence[Notice]
+
+
+def check_outputs(kinds: Collection[str]) -> None:
+    for kind in kinds:
+        if kind not in OUTPUTS:
+            raise InputError(f'--outputs: there is no output "{kind}". {suggestion(kind, OUTPUTS)}')
+
+
+def write_outputs(
+    findings: Findings,
+    folder: Path,
+    baseline: Document | None = None,
+    kinds: Collection[str] = OUTPUTS,
+    progress: Callable[[str], None] = lambda stage: None,
+) -> Written:
+    """Write the chosen outputs. results.json is always among them, because the next run compares itself with it."""
+    check_outputs(kinds)
+    progress("Writing results.json")
+    text = to_json(results_document(findings)) + "\n"
+    files = {RESULTS_FILE: text.encode()}
+    differs, comparison = False, None
+    with suppress(OSError):
+        differs = (folder / RESULTS_FILE).read_bytes() != files[RESULTS_FILE]
+    if baseline is not None:
+        comparison = compare_results(baseline, json.loads(text))
+    elif differs:
+        with suppress(InputError):  # an earlier result that cannot be read is kept all the same
+            comparison = compare_results(load_results(folder), json.loads(text))
+    if comparison:
+        files["comparison.json"] = (to_json(comparison) + "\n").encode()
+    if "curves" in kinds and (curves := curves_frame(findings)) is not None:
+        files["curves.csv"] = csv_bytes(curves)
+    files |= _papers(findings, comparison, kinds, progress)
+    notices = write_files(folder, files, findings.files, keep_earlier=differs)
+    return Written(folder, list(files), text, comparison, notices)
+
+
+def _papers(
+    findings: Findings, comparison: Comparison | None, kinds: Collection[str], progress: Callable[[str], None]
+) -> dict[str, bytes]:
+    """Each writer is imported only if it is asked for."""
+    files: dict[str, bytes] = {}
+    if "workbook" in kinds and (Path(__file__).parent / "workbook" / "__init__.py").exists():
+        from calibrate.report.workbook import workbook_bytes
+
+        progress("Writing the workbook")
+        files["summary.xlsx"] = workbook_bytes(findings, comparison)
+    if (Path(__file__).parent / "papers.py").exists():
+        from calibrate.report.papers import paper_files
+
+        files |= paper_files(findings, comparison, kinds, progress)
+    return files

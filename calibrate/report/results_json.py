@@ -1,0 +1,110 @@
+"""The content of results.json. Resistances are in the result's unit, and a test's inputs in N, mm and MPa."""
+
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from calibrate.report.text import fields_of
+from calibrate.study.result import Findings, Group
+from calibrate.study.schema_base import FORMAT
+from calibrate.tables import Reading
+from calibrate.version import __version__
+
+
+def results_document(findings: Findings) -> dict[str, Any]:
+    """It holds no time and no folder, so that the same inputs give the same bytes."""
+    overall, factor = findings.overall, findings.unit.factor
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "title": findings.title,
+        "synthetic": findings.study.synthetic,
+        "unit": findings.unit.label or None,
+        "unit_factor": factor,
+        "model": findings.model,
+        "groups": [_group(group, findings) | {"tests": _tests(group, findings)} for group in findings.groups],
+        "overall": _group(overall, findings) if overall else None,
+        "ranking": [
+            fields_of(rival) | {"mean_design_resistance": rival.mean_design_resistance / factor}
+            for rival in findings.ranking
+        ],
+        "excluded": findings.excluded,
+        "warnings": findings.warnings,
+        "departures": findings.departures,
+        "read": [reading_record(reading) for reading in findings.readings],
+        "settings": resolved_settings(findings),
+        "checksums": findings.checksums,
+    }
+
+
+def reading_record(reading: Reading) -> dict[str, Any]:
+    return fields_of(reading) | {"file": reading.file.name if reading.file else None}
+
+
+def resolved_settings(findings: Findings) -> dict[str, Any]:
+    """Return the study with its defaults filled in, and with files by their names alone."""
+    settings = findings.study.model_dump(mode="json", exclude_none=True)
+    for table in (settings["data"], *settings["data"]["sources"], settings.get("model", {}), *settings["models"]):
+        for key in table.keys() & {"file", "python"}:
+            table[key] = PurePosixPath(table[key].replace("\\", "/")).name
+    if len(findings.readings) == 1:
+        settings["data"]["file"] = findings.readings[0].name
+    return settings
+
+
+def per_test_columns(group: Group, findings: Findings) -> dict[str, Any]:
+    """Return an array for each of the things that are known of a group's tests."""
+    tests, design, factor = findings.tests, group.calibration.tests, findings.unit.factor
+    sample = tests.sample[group.rows]
+    return {
+        "id": tests.ids[group.rows],
+        **{name: getattr(sample, name) / factor for name in ("r_e", "r_t", "g_mean", "g_nominal")},
+        "V_rt": sample.V_rt,
+        "delta": group.calibration.delta,
+        "r_k": design.r_k / factor,
+        "r_d": design.r_d / factor,
+        "gamma_M": design.gamma_M,
+        "gamma_M_star": design.gamma_M_star,
+        **{name: series.values[group.rows] for name, series in tests.details.items()},
+    }
+
+
+def _tests(group: Group, findings: Findings) -> list[dict[str, Any]]:
+    cells = {name: series.values[group.rows] for name, series in findings.tests.cells.items()}
+    inputs = _records(cells) if cells else [{}] * len(group.rows)
+    return _records({**per_test_columns(group, findings), "inputs": inputs})
+
+
+def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    lists = [values.tolist() if isinstance(values, np.ndarray) else values for values in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def group_numbers(group: Group) -> dict[str, Any]:
+    names = ("n", "b", "V_delta", "k_n", "k_dn", "gamma_M", "gamma_M_star")
+    return {name: getattr(group.calibration, name) for name in names}
+
+
+def _group(group: Group, findings: Findings) -> dict[str, Any]:
+    calibration, buckling, prior, factor = group.calibration, group.buckling, group.prior, findings.unit.factor
+    record = {
+        "name": group.name,
+        **group_numbers(group),
+        "gamma_M_range": [calibration.tests.gamma_M.min(), calibration.tests.gamma_M.max()],
+        "gamma_M_star_range": [calibration.tests.gamma_M_star.min(), calibration.tests.gamma_M_star.max()],
+        "b_least_squares": group.b_least_squares,
+        "b_mean_ratio": group.b_mean_ratio,
+        "series_size": group.series_size,
+        "problem": group.problem,
+        "prior": prior and fields_of(prior) | {"mean_r_e": prior.mean_r_e / factor, "r_k": prior.r_k / factor},
+        "verdict": group.verdict,
+        "curve": buckling and {"family": buckling.family, **buckling.parameters, "slenderness_tested": buckling.tested},
+        "fit": buckling.fits[0] if buckling and buckling.fits else None,
+        "fits": buckling.fits if buckling else [],
+        "decisions": buckling.decisions if buckling else [],
+        "evidence": group.evidence,
+    }
+    if findings.model.shows_phi:
+        record |= {"phi": 1 / calibration.gamma_M, "phi_star": 1 / calibration.gamma_M_star}
+    return record

@@ -1,0 +1,222 @@
+"""What changed between two results, each given as the content of its results.json."""
+
+import json
+import math
+import re
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from calibrate.annex_d.resistance import DesignValues, Sample, design_values
+from calibrate.errors import InputError
+from calibrate.study.schema import AnnexDSettings
+from calibrate.study.schema_base import check_format
+
+Document: TypeAlias = Mapping[str, Any]
+Test: TypeAlias = Mapping[str, Any]
+RESULTS_FILE = "results.json"
+_ROW_NUMBER = re.compile(r"(.*, )?row \d+")
+_STATISTICS = ("n", "b", "V_delta", "gamma_M", "gamma_M_star")
+
+
+@dataclass(frozen=True)
+class Difference:
+    name: str
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
+class GroupChange:
+    name: str
+    before: Mapping[str, Any] | None
+    """n, b, V_delta, gamma_M, gamma_M_star, alpha, fitted_alpha, proposed and holds; None if there was no such group."""
+    after: Mapping[str, Any] | None
+    parts: Mapping[str, float] | None
+    """The change in γ_M*, by cause: b, scatter, n, other. They add up to it."""
+    below_old_r_k: Sequence[str]
+    """New tests below the r_k that the old b, V_δ and n give them."""
+    below_old_r_d: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    added: Sequence[str]
+    removed: Sequence[str]
+    changed: Sequence[str]
+    changes: Sequence[Sequence[Difference]]
+    """For each of `changed`, what differs: r_e in the new result's unit, and inputs in N, mm and MPa."""
+    settings: Sequence[Difference]
+    groups: Sequence[GroupChange]
+
+
+def load_results(path: Path) -> Document:
+    """Read a results.json, or the one in a folder of outputs."""
+    file = path / RESULTS_FILE if path.is_dir() else path
+    try:
+        document = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Name a folder that a run wrote, or its {RESULTS_FILE}.") from None
+    except (ValueError, RecursionError):
+        document = None
+    if isinstance(document, dict):
+        check_format(document, str(file))
+    if not isinstance(document, dict) or not {"groups", "settings", "unit_factor"} <= document.keys():
+        raise InputError(f"{file} is not the result of a run. Name a folder that a run wrote, or its {RESULTS_FILE}.")
+    return document
+
+
+def compare_results(old: Document, new: Document) -> Comparison:
+    try:
+        return _compare(old, new)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"One of the two {RESULTS_FILE} files is damaged ({error!r}). Run its study again.") from None
+
+
+def _compare(old: Document, new: Document) -> Comparison:
+    before, after = _tests(old, new["unit_factor"]), _tests(new, new["unit_factor"])
+    pairs, removed, added = _match(before, after)
+    changes = [(b["id"], found) for a, b in pairs if (found := list(_test_differences(a, b)))]
+    old_groups, new_groups = _groups(old), _groups(new)
+    groups = []
+    for name in {**new_groups, **old_groups}:
+        is_overall = name == (new.get("overall") or old.get("overall") or {}).get("name")
+        was, fresh = ([t for t in tests if is_overall or t["group"] == name] for tests in (before, added))
+        groups.append(_group_change(name, old_groups.get(name), new_groups.get(name), was, fresh, old))
+    old_settings, new_settings = dict(flat_settings(old["settings"])), dict(flat_settings(new["settings"]))
+    settings = [
+        Difference(key, old_settings.get(key), new_settings.get(key))
+        for key in {**new_settings, **old_settings}
+        if old_settings.get(key) != new_settings.get(key)
+    ]
+    return Comparison(
+        added=[test["id"] for test in added],
+        removed=[test["id"] for test in removed],
+        changed=[name for name, _ in changes],
+        changes=[found for _, found in changes],
+        settings=settings,
+        groups=groups,
+    )
+
+
+def _groups(document: Document) -> dict[str, Document]:
+    return {group["name"]: group for group in (*document["groups"], document.get("overall")) if group}
+
+
+def _tests(document: Document, unit_factor: float) -> list[Test]:
+    scale = document["unit_factor"] / unit_factor
+    return [
+        {**test, "group": group["name"], **{key: test[key] * scale for key in ("r_e", "r_t", "g_mean", "g_nominal")}}
+        for group in document["groups"]
+        for test in group["tests"]
+    ]
+
+
+def _rounded(value: Any) -> Any:
+    return f"{value:.9g}" if isinstance(value, float) else value
+
+
+def _match(before: list[Test], after: list[Test]) -> tuple[list[tuple[Test, Test]], list[Test], list[Test]]:
+    """Pair tests by id, and those without one by content. Return the pairs, and what is left of each side."""
+    shared = sorted(before[0]["inputs"].keys() & after[0]["inputs"].keys())
+
+    def content(test: Test) -> Hashable:
+        return _rounded(test["r_e"]), *(_rounded(test["inputs"][name]) for name in shared)
+
+    def name(test: Test) -> Hashable:
+        return None if _ROW_NUMBER.fullmatch(test["id"]) else test["id"]
+
+    both_named = any(map(name, before)) and any(map(name, after))
+
+    def unnamed(key: Callable[[Test], Hashable]) -> Callable[[Test], Hashable]:
+        return lambda test: None if both_named and name(test) else key(test)
+
+    pairs = []
+    keys: list[Callable[[Test], Hashable]] = [
+        lambda test: name(test) and (name(test), content(test)),  # first, so that repeated ids find their twins
+        name,
+        unnamed(lambda test: (test["group"], content(test))),
+        unnamed(content),
+    ]
+    for key in keys:
+        waiting: dict[Hashable, deque[Test]] = defaultdict(deque)
+        for test in before:
+            waiting[key(test)].append(test)
+        waiting.pop(None, None)
+        pairs += [(twins.popleft(), test) for test in after if (twins := waiting.get(key(test)))]
+        paired = {id(test) for pair in pairs for test in pair}
+        before, after = ([test for test in side if id(test) not in paired] for side in (before, after))
+    return pairs, before, after
+
+
+def _test_differences(old: Test, new: Test) -> Iterator[Difference]:
+    values = [("r_e", old["r_e"], new["r_e"])]
+    values += [(name, old["inputs"][name], value) for name, value in new["inputs"].items() if name in old["inputs"]]
+    if "all" not in (old["group"], new["group"]) and old["group"].count(" / ") == new["group"].count(" / "):
+        values.append(("group", old["group"], new["group"]))
+    for name, before, after in values:
+        is_number = isinstance(before, float) and isinstance(after, float)
+        if before != after and not (is_number and math.isclose(before, after)):
+            yield Difference(name, before, after)
+
+
+def flat_settings(settings: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(settings, list) and any(isinstance(entry, dict) for entry in settings):
+        settings = {str(number): entry for number, entry in enumerate(settings, start=1)}
+    if isinstance(settings, dict):
+        for name, value in settings.items():
+            yield from flat_settings(value, f"{key}.{name}" if key else name)
+    elif settings not in (None, [], ""):
+        yield key, settings
+
+
+def _summary(group: Document | None) -> dict[str, Any] | None:
+    if group is None:
+        return None
+    verdict = group.get("verdict") or {}
+    return {key: group[key] for key in _STATISTICS} | {
+        "alpha": (group.get("curve") or {}).get("alpha"),
+        "fitted_alpha": (group.get("fit") or {}).get("alpha"),
+        "proposed": verdict.get("proposed"),
+        "holds": verdict.get("holds"),
+    }
+
+
+def _sample(tests: Sequence[Test]) -> Sample:
+    return Sample(*(np.array([test[key] for test in tests]) for key in ("r_e", "r_t", "g_mean", "g_nominal", "V_rt")))
+
+
+def _group_change(
+    name: str,
+    before: Document | None,
+    after: Document | None,
+    was: Sequence[Test],
+    added: Sequence[Test],
+    old: Document,
+) -> GroupChange:
+    if before is None or after is None or before["gamma_M_star"] is None:
+        return GroupChange(name, _summary(before), _summary(after), None, [], [])
+    fractiles = AnnexDSettings(**old["settings"]["annex_d"]).rules().fractiles
+
+    def values(sample: Sample, b: Document, V_delta: Document, n: Document) -> DesignValues:
+        size = n.get("series_size") or n["n"]
+        return design_values(sample, b=b["b"], V_delta=V_delta["V_delta"], n=size, fractiles=fractiles)
+
+    parts = None
+    if after["gamma_M_star"] is not None:
+        # The old tests take the new b, then the new V_δ, then the new n.
+        stages = [(after, before, before), (after, after, before), (after, after, after)]
+        old_sample = _sample(was)
+        factors = [float(values(old_sample, *stage).gamma_M_star.mean()) for stage in stages]
+        steps = np.diff([before["gamma_M_star"], *factors, after["gamma_M_star"]])
+        parts = dict(
+            zip(("b", "scatter", "n", "other"), np.where(np.abs(steps) < 1e-12, 0, steps).tolist(), strict=True)
+        )
+    fresh = _sample(added)
+    limits = values(fresh, before, before, before)
+    below_k, below_d = ([added[at]["id"] for at in np.flatnonzero(fresh.r_e < r)] for r in (limits.r_k, limits.r_d))
+    return GroupChange(name, _summary(before), _summary(after), parts, below_k, below_d)

@@ -1,0 +1,46 @@
+"""A built-in model on values given directly, without a study or a file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError, suggestion
+from calibrate.models.catalogue import built_in_model
+from calibrate.study.job import open_job
+from calibrate.study.model_setup import wire_model
+
+
+def evaluate_model(name: str, /, **inputs: Any) -> dict[str, Any]:
+    """Return r_t and each quantity on the way to it, in N, mm and MPa.
+
+    An input is a number, an array, text, or a quantity such as "5 m"; a switch is given by its name too.
+    Where no input is an array, the results are plain numbers and text.
+    """
+    model = built_in_model(name)
+    arrays: Mapping[str, Any] = {key: np.asarray(value) for key, value in inputs.items() if np.ndim(value)}
+    for key in arrays:
+        if model.quantity(key) is None:
+            raise InputError(
+                f'The model "{name}" has no input "{key}". {suggestion(key, (q.name for q in model.quantities))}'
+            )
+    if len({array.shape for array in arrays.values()}) > 1 or any(array.ndim > 1 for array in arrays.values()):
+        raise InputError("Give each input as one value, or as a list of the same length as the others.")
+    constants = {key: np.asarray(value).item() for key, value in inputs.items() if key not in arrays}
+    study = {
+        "data": {"r_e": ""},
+        "model": {**constants, "name": name},
+        "variables": {key: {"column": key} for key in arrays},
+    }
+    job = open_job(study, pd.DataFrame(arrays or {"case": [1]}))
+    wired, rows = wire_model(job, job.study.all_models[0]), np.arange(len(job.table))
+    graph = wired.wiring.graph.leading_to([wired.target])
+    values = wired.with_details(graph.evaluate(rows), rows)
+    graph.gaps(rows, values, [wired.target])
+    keys = {quantity.name: quantity.name for quantity in model.quantities} | wired.reported
+    return {
+        quantity: np.array(values[key]) if arrays else values[key].tolist()[0]
+        for quantity, key in keys.items()
+        if key in values
+    }

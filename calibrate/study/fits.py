@@ -1,0 +1,143 @@
+"""The study's [fit]: each way to α_LT, for one group."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from calibrate.annex_d.resistance import Calibration, calibrate_resistance
+from calibrate.arrays import Array, Indices, Labels
+from calibrate.curves.families import FAMILIES, next_standard_curve
+from calibrate.curves.fitting import Estimate, fit_least_squares, fit_target
+from calibrate.curves.imperfections import affine_twist, generalised_imperfection
+from calibrate.errors import InputError, Notice, listing
+from calibrate.mechanics.critical_moment import lateral_buckling_load, three_factor_moment
+from calibrate.study.buckling import CurveTrials
+from calibrate.study.groups import rows_by_label
+from calibrate.study.prediction import MEASURED
+from calibrate.study.result import BeamImperfection, Fit, Group
+from calibrate.study.schema import FitSettings, Study
+from calibrate.study.wiring import Wiring
+
+NAMED_TOLERANCES = {"EN 13706-2": "0.0005 * L^2 / 1000"}
+"""The limit on a pultruded profile's bow, 0.0005·L² in metres, as Nguyen (2014), section 4.4, quotes it."""
+MEASURED_BOW = "the measured bow"
+_MOST_BEAMS_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Imperfections:
+    """Each array has an entry for every test."""
+
+    beams: Labels
+    slenderness: Array
+    by_basis: Mapping[str, tuple[Array, Array, Array, Array]]
+    """v_0, φ_0, η_LT and α_LT."""
+
+    @classmethod
+    def of(cls, wiring: Wiring, settings: FitSettings, rows: Indices, beams: Labels, trials: CurveTrials) -> Self:
+        bows = {
+            f"the tolerance {text}": wiring.expression(NAMED_TOLERANCES.get(text, text), "fit.tolerances")
+            for text in settings.tolerances
+        }
+        if settings.bow or not bows or wiring.table.find("v_0") or "v_0" in wiring.variables:
+            bows = {MEASURED_BOW: wiring.expression(settings.bow or "v_0", "fit.bow"), **bows}
+        assert wiring.plan
+        span = "L" if wiring.plan.is_available("L") else "L_b"
+        keys = [wiring.name(name) for name in ("E", "G", "I_z", "I_t", "I_w", span, "W_y", "W_z", "W_w", "M_R")]
+        values = wiring.graph.evaluate(rows)
+        wiring.graph.gaps(rows, values, [*keys, *bows.values()])
+        E, G, I_z, I_t, I_w, L, W_y, W_z, W_w, M_R = (values[key] for key in keys)
+        M_cr = three_factor_moment(E=E, G=G, I_z=I_z, I_t=I_t, I_w=I_w, L=L)
+        slenderness = np.sqrt(M_R / M_cr)
+        eta_per_alpha = FAMILIES[trials.family].eta_per_alpha
+        assert eta_per_alpha
+        lever = eta_per_alpha(**{**trials.state(MEASURED).arguments, "slenderness": slenderness[np.newaxis]})[0]
+        by_basis = {}
+        for basis, key in bows.items():
+            v_0 = np.abs(values[key])
+            phi_0 = affine_twist(v_0, M_cr=M_cr, N_cr_z=lateral_buckling_load(E, I_z, L))
+            eta = generalised_imperfection(v_0, phi_0, W_y=W_y, W_z=W_z, W_w=W_w, GI_t=G * I_t, M_cr=M_cr)
+            by_basis[basis] = v_0, phi_0, eta, eta / np.where(lever > 0, lever, np.nan)
+        return cls(beams, slenderness, by_basis)
+
+    def estimates(self, rows: Indices) -> Iterator[tuple[str, Estimate, list[BeamImperfection]]]:
+        """The estimate is the largest of the beams', as in the thesis."""
+        by_beam = {beam: rows[at] for beam, at in rows_by_label(self.beams[rows]).items()}
+        for basis, (v_0, phi_0, eta, alpha) in self.by_basis.items():
+            ranked = np.nan_to_num(alpha, nan=-np.inf)
+            worst = {beam: at[np.argmax(ranked[at])] if len(at) > 1 else at[0] for beam, at in by_beam.items()}
+            known = {beam: at for beam, at in worst.items() if ranked[at] > -np.inf}
+            if not known:
+                remark = "No beam has both a bow and a slenderness beyond the plateau."
+                yield basis, Estimate(None, remark, determined=False), []
+                continue
+            descending = sorted(known, key=lambda beam: -alpha[known[beam]])
+            remark = f"The largest of {len(known):,} beams: {descending[0]}."
+            if unknown := [beam for beam in worst if beam not in known]:
+                remark += f" Without a bow, or on the plateau: {listing(unknown, 4)}."
+            beams = [
+                BeamImperfection(
+                    beam, *(float(values[known[beam]]) for values in (v_0, phi_0, eta, self.slenderness, alpha))
+                )
+                for beam in descending[:_MOST_BEAMS_LISTED]
+            ]
+            yield basis, Estimate(beams[0].alpha, remark), beams
+
+
+def check_fit(study: Study, trials: CurveTrials | None, place: str) -> None:
+    if study.fit and (trials is None or "alpha" not in trials.arguments):
+        raise InputError(
+            f'{place}: there is no α_LT to fit. Use the model "ltb" with a curve other than "elastic", or remove [fit].'
+        )
+
+
+def fit_group(group: Group, trials: CurveTrials, imperfections: Imperfections | None, study: Study) -> list[Fit]:
+    """`trials` holds the group's tests alone."""
+    if (settings := study.fit) is None:
+        return []
+    rules = study.annex_d.rules()
+
+    def calibration(alpha: float, plateau: float | None = None) -> Calibration:
+        return calibrate_resistance(trials.sample(alpha, plateau), rules, series_size=group.series_size)
+
+    def fit(method: str, basis: str, estimate: Estimate, beams: Sequence[BeamImperfection] = ()) -> Fit:
+        found = None if estimate.alpha is None else calibration(estimate.alpha, estimate.plateau)
+        factors = {name: getattr(found, name, math.nan) for name in ("b", "V_delta", "gamma_M", "gamma_M_star")}
+        letter = None if estimate.alpha is None else next_standard_curve(estimate.alpha)
+        return Fit(method, basis, standard_curve=letter, beams=beams, **vars(estimate), **factors)
+
+    fits = []
+    for method in dict.fromkeys(settings.method):
+        if method == "least-squares":
+            estimate = fit_least_squares(
+                trials.r_e,
+                trials.measured_resistance,
+                free_plateau=settings.free_plateau,
+                confidence=settings.confidence,
+            )
+            fits.append(fit(method, f"ln(r_e/r_t), with a {100 * settings.confidence:g} % interval", estimate))
+        elif method == "target" and study.target:
+            estimate = fit_target(lambda alpha: calibration(alpha).gamma_M_star, study.target)
+            fits.append(fit(method, f"γ_M* ≤ {study.target:g}", estimate))
+        elif imperfections:
+            fits += [fit(method, *found) for found in imperfections.estimates(group.rows)]
+    return fits
+
+
+def fit_notices(groups: Sequence[Group]) -> Iterator[Notice]:
+    """Warn once for each kind of doubt, quoting its last group: all tests together, where they share it."""
+    doubts: dict[tuple[str, str, bool], list[tuple[str, Fit]]] = {}
+    for group in groups:
+        for fit in group.buckling.fits if group.buckling else ():
+            if fit.on_bound or not fit.determined:
+                doubts.setdefault((fit.method, fit.basis, fit.on_bound), []).append((group.name, fit))
+    for (method, _, on_bound), found in doubts.items():
+        name, fit = found[-1]
+        scope = f" for {listing([name for name, _ in found])}" if len(groups) > 1 else ""
+        example = f"{name}: " if len(found) > 1 else ""
+        yield Notice(
+            "fit-on-bound" if on_bound else "fit-undetermined", f"α_LT by {method}{scope}. {example}{fit.remark}"
+        )

@@ -1,0 +1,124 @@
+"""The way from a table's columns to a result, as nodes in the order of their evaluation."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from calibrate.arrays import Array, Indices, Mask
+from calibrate.errors import InputError, RowError
+from calibrate.study.formulas.evaluation import is_gap
+from calibrate.tables import Column, Table
+
+Values: TypeAlias = dict[str, Any]
+"""An array for each key, with one entry for each row that is evaluated."""
+
+
+class CellError(RowError):
+    """A fault that one column's cell is to blame for."""
+
+    def __init__(self, message: str, row: int, column: Column | None) -> None:
+        super().__init__(message, row)
+        self.column = column
+
+
+@dataclass(frozen=True)
+class Leaf:
+    column: Column
+    cells: Any
+    is_text: bool
+
+
+@dataclass(frozen=True)
+class Node:
+    gives: tuple[str, ...]
+    needs: tuple[str, ...]
+    compute: Callable[[Values], Sequence[Any]]
+    uses: Callable[[Values, Mask], Mapping[str, Mask]] | None = None
+    """Of the given rows, those that depend on each need. Without it, all do."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    table: Table
+    leaves: Mapping[str, Leaf]
+    nodes: Sequence[Node]
+
+    def leading_to(self, targets: Collection[str]) -> Self:
+        needed, nodes = set(targets), []
+        for node in reversed(self.nodes):
+            if needed.intersection(node.gives):
+                needed.update(node.needs)
+                nodes.append(node)
+        return replace(self, leaves={k: v for k, v in self.leaves.items() if k in needed}, nodes=nodes[::-1])
+
+    @property
+    def keys(self) -> set[str]:
+        return {key for node in self.nodes for key in node.gives}
+
+    def evaluate(self, rows: Indices, known: Values | None = None) -> Values:
+        values = dict(known or {})
+        values |= {key: leaf.cells[rows] for key, leaf in self.leaves.items() if key not in values}
+        with self._placing_faults(rows):
+            for node in self.nodes:
+                if node.gives[0] not in values:
+                    values |= _computed(node, values, len(rows))
+        return values
+
+    def vary(
+        self,
+        rows: Indices,
+        values: Values,
+        changes: Mapping[str, Callable[[Array], Array]],
+        offsets: Mapping[str, Array] | None = None,
+    ) -> Values:
+        """Return the values with some changed, computing again only what follows from those.
+
+        An offset is added to its key whenever that is computed again.
+        """
+        values, changed = dict(values), set[str]()
+        with self._placing_faults(rows):
+            for node in self.nodes:
+                if changed.intersection(node.needs):
+                    values |= _computed(node, values, len(rows))
+                    values |= {key: values[key] + offsets[key] for key in node.gives if offsets and key in offsets}
+                    changed.update(node.gives)
+                for key in changes.keys() & node.gives:
+                    values[key] = changes[key](values[key])
+                    changed.add(key)
+        return values
+
+    def gaps(self, rows: Indices, values: Values, targets: Collection[str]) -> dict[str, Mask]:
+        """Return, by column, the rows that need a value there and have none. A needed cell with a fault raises."""
+        needed: dict[str, Mask] = {target: np.ones(len(rows), dtype=bool) for target in targets}
+        for node in reversed(self.nodes):
+            if wanted := [needed[key] for key in node.gives if key in needed]:
+                active = np.logical_or.reduce(wanted)
+                for key, mask in (
+                    node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
+                ).items():
+                    needed[key] = needed.get(key, False) | mask
+        gaps: dict[str, Mask] = {}
+        for key, leaf in self.leaves.items():
+            mask = needed.get(key, np.False_)
+            if not leaf.is_text and (faulty := mask & leaf.column.faulty[rows]).any():
+                raise InputError(leaf.column.fault(rows[np.argmax(faulty)]))
+            if (empty := mask & is_gap(values[key])).any():
+                gaps[leaf.column.name] = gaps.get(leaf.column.name, False) | empty
+        return gaps
+
+    @contextmanager
+    def _placing_faults(self, rows: Indices) -> Iterator[None]:
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        except RowError as error:
+            column = error.column if isinstance(error, CellError) else None
+            raise InputError(f"{self.table.place(rows[error.row], column)}: {error}") from None
+
+
+def _computed(node: Node, values: Values, size: int) -> Values:
+    results = node.compute(values)
+    return {key: np.broadcast_to(result, size) for key, result in zip(node.gives, results, strict=True)}

@@ -1,0 +1,89 @@
+"""Annex D on each group of tests, with the verdict on the proposed factor and what calls for a warning."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from calibrate.annex_d.prior import MOST_TESTS, prior_estimate
+from calibrate.annex_d.resistance import Sample, calibrate_resistance, correction_factor
+from calibrate.arrays import Indices, Labels
+from calibrate.errors import InputError, Notice, listing
+from calibrate.study.result import Group, Verdict
+from calibrate.study.schema import Study
+
+OVERALL = "All tests"
+PLAUSIBLE_B = (0.5, 2.0)
+ESTIMATOR_GAP = 0.05
+
+
+def rows_by_label(labels: Labels) -> dict[str, Indices]:
+    """Return the rows of each label, in the order in which the labels first appear."""
+    rows: dict[str, list[int]] = {}
+    for row, label in enumerate(labels.tolist()):
+        rows.setdefault(label, []).append(row)
+    return {label: np.array(found) for label, found in rows.items()}
+
+
+def calibrate_groups(sample: Sample, labels: Labels, ids: Labels, study: Study) -> tuple[list[Group], Group | None]:
+    """Return the groups and, if there are several, all tests together."""
+    groups = [_calibrate(name, rows, sample, ids, study) for name, rows in rows_by_label(labels).items()]
+    return groups, _calibrate(OVERALL, np.arange(len(sample)), sample, ids, study) if len(groups) > 1 else None
+
+
+def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Study) -> Group:
+    sample, rules, V_r = whole[rows], study.annex_d.rules(), study.annex_d.prior_V_r
+    series_size = len(whole) if study.annex_d.fractiles_from == "series" else None
+    calibration = calibrate_resistance(sample, rules, series_size=series_size)
+    problem = prior = verdict = None
+    if math.isnan(calibration.gamma_M):
+        problem = f"{count(len(rows), 'test')}, but γ_M needs at least {rules.fewest_tests}."
+    if V_r is not None and len(rows) <= MOST_TESTS:
+        try:
+            prior = prior_estimate(sample.r_e, V_r)
+        except InputError as error:
+            problem = f"{problem} {error}" if problem else None
+    if proposed := study.proposal.gamma_M:
+        holds = None if problem else bool(calibration.gamma_M_star <= proposed)
+        verdict = Verdict(proposed, holds, ids[rows][sample.r_e < sample.g_nominal / proposed].tolist())
+    b = [float(correction_factor(sample.r_e, sample.r_t, estimator)) for estimator in ("least-squares", "mean-ratio")]
+    return Group(name, rows, calibration, series_size, b[0], b[1], problem, prior, verdict)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def group_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
+    def of(group: Group) -> str:
+        return f"Group {group.name}" if study.data.group_by else "The series"
+
+    for group in groups:
+        if group.problem:
+            remedy = (
+                "Its r_k comes from prior knowledge (D8.4)." if group.prior else "Add tests, or join it to another."
+            )
+            yield Notice("too-few-tests", f"{of(group)} has {group.problem} {remedy}")
+        elif group.calibration.n < 10 and not group.series_size and study.annex_d.k_dn is None:
+            yield Notice(
+                "few-tests",
+                f"{of(group)} has only {group.calibration.n} tests, so k_d,n is {group.calibration.k_dn:.2f} and V_δ "
+                "is poorly known. Its factors prove little: add tests before relying on them.",
+            )
+    if far := [g for g in groups if not PLAUSIBLE_B[0] <= g.calibration.b <= PLAUSIBLE_B[1]]:
+        found = listing([f"{g.calibration.b:.4g}" + (f" for {g.name}" if study.data.group_by else "") for g in far])
+        yield Notice(
+            "b-far-from-1",
+            f"b is {found}, far from 1. The units of r_e and r_t may differ: columns with a unit are converted to N, "
+            "mm and MPa, and the others are taken as they stand. If the units are right, the model fits badly.",
+        )
+    for group in groups:
+        least_squares, mean_ratio = group.b_least_squares, group.b_mean_ratio
+        if (gap := max(least_squares, mean_ratio) / min(least_squares, mean_ratio) - 1) > ESTIMATOR_GAP:
+            safer = "least-squares" if least_squares < mean_ratio else "mean-ratio"
+            advice = "and is in use" if safer == study.annex_d.b_estimator else f'so consider b_estimator = "{safer}"'
+            yield Notice(
+                "b-estimators-differ",
+                f"{of(group)}: b is {least_squares:.4g} by least squares, which the largest specimens govern, and "
+                f"{mean_ratio:.4g} as the mean ratio, {100 * gap:.0f} % apart. The lower, {safer}, is the safer, {advice}.",
+            )

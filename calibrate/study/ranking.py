@@ -1,0 +1,42 @@
+"""Competing models on the same tests."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance
+from calibrate.study.result import Group, Rival
+
+
+def rank_models(samples: Mapping[str, Sample], groups: Sequence[Group], rules: Rules) -> list[Rival]:
+    """Return each group's models, the one that leaves the most design resistance first."""
+    return [rival for group in groups for rival in _rivals(samples, group, rules)]
+
+
+def _rivals(samples: Mapping[str, Sample], group: Group, rules: Rules) -> list[Rival]:
+    parts = [sample[group.rows] for sample in samples.values()]
+    found = [calibrate_resistance(part, rules, series_size=group.series_size) for part in parts]
+    design = [part.g_nominal / c.gamma_M_star for part, c in zip(parts, found, strict=True)]
+    scores = {
+        "b": [abs(math.log(c.b)) for c in found],
+        "V_delta": [c.V_delta for c in found],
+        "gamma_M_star": [c.gamma_M_star for c in found],
+        "mean_design_resistance": [-float(r_d.mean()) for r_d in design],
+    }
+    rivals = [
+        Rival(
+            group.name, title, c.n, c.b, c.V_delta, c.gamma_M, c.gamma_M_star, 1 / c.gamma_M_star,
+            mean_design_resistance=float(design[at].mean()),
+            design_to_test=float(np.mean(design[at] / parts[at].r_e)),
+            ranks={criterion: _rank(values[at], values) for criterion, values in scores.items()},
+        )
+        for at, (title, c) in enumerate(zip(samples, found, strict=True))
+    ]  # fmt: skip
+    return sorted(rivals, key=lambda rival: rival.ranks["mean_design_resistance"] or 0)
+
+
+def _rank(score: float, scores: Sequence[float]) -> int | None:
+    if math.isnan(score):
+        return None
+    return 1 + sum(other < score and not math.isclose(other, score) for other in scores)

@@ -1,0 +1,230 @@
+"""What a run finds. Resistances are in N, mm and MPa; `Findings.unit` says how to show them.
+
+A number that does not exist is NaN.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from calibrate.annex_d.prior import PriorEstimate
+from calibrate.annex_d.resistance import Calibration, Rules, Sample
+from calibrate.arrays import Array, Indices, Labels, Mask
+from calibrate.errors import Notice
+from calibrate.study.evidence import Evidence
+from calibrate.study.schema import Study
+from calibrate.tables import Reading, Unit
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    id: str
+    reason: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """One quantity for every test, in the unit named."""
+
+    values: Any
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Tests:
+    """The tests that are used, in the table's order."""
+
+    ids: Labels
+    has_ids: bool
+    """Whether the ids come from a column. If not, they are row numbers."""
+    groups: Labels
+    sample: Sample
+    cells: Mapping[str, Series]
+    """The columns that the model reads, numbers and text."""
+    variables: Mapping[str, Series]
+    """The model's supplied numeric inputs that differ between tests."""
+    details: Mapping[str, Series]
+    """A built-in model's intermediate results, numbers and text."""
+    slenderness: Array | None = None
+    """For a buckling model: λ_LT with nominal values, as a designer would find it."""
+    chi_e: Array | None = None
+    """For a buckling model: r_e over the nominal M_R."""
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    meaning: str
+    origin: str
+    statistics: str
+
+
+@dataclass(frozen=True)
+class ModelSummary:
+    title: str
+    description: str
+    """The formula, the column, the function, or the built-in model's title and source."""
+    inputs: Sequence[Input]
+    switches: Mapping[str, str] = field(default_factory=dict)
+    shows_phi: bool = False
+    curve_formula: str | None = None
+
+
+@dataclass(frozen=True)
+class BeamImperfection:
+    beam: str
+    v_0: float
+    phi_0: float
+    eta: float
+    slenderness: float
+    """Under uniform moment."""
+    alpha: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One estimate of α_LT. Its b, V_δ and factors belong to this α_LT, not to the stated one."""
+
+    method: str
+    basis: str
+    """What it rests on, in words: the measured bow, a tolerance, the target."""
+    alpha: float | None
+    standard_curve: str | None
+    """The next standard curve on the safe side; None beyond curve d."""
+    remark: str
+    interval: tuple[float, float] | None
+    plateau: float | None
+    plateau_interval: tuple[float, float] | None
+    free_alpha: float | None
+    on_bound: bool
+    determined: bool
+    b: float
+    V_delta: float
+    gamma_M: float
+    gamma_M_star: float
+    beams: Sequence[BeamImperfection] = ()
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A row of the decision table: one curve, on a group or on one of its bands of slenderness."""
+
+    curve: str
+    """"stated", a letter, or "fitted"."""
+    alpha: float | None
+    band: str | None
+    """None for the whole group."""
+    n: int
+    b: float
+    V_delta: float
+    gamma_M: float
+    gamma_M_star: float
+    gamma_M_star_group_n: float
+    """With the whole group's fractile factors, so that a band's being small does not count against it."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """χ_LT, and the same scaled to the characteristic (χ·γ_M/γ_M*) and the design level (χ/γ_M*)."""
+
+    chi: Array
+    characteristic: Array
+    design: Array
+
+
+@dataclass(frozen=True)
+class Buckling:
+    family: str
+    parameters: Mapping[str, float]
+    """The stated curve's, such as alpha and plateau. Where they differ between tests, the medians."""
+    varying: tuple[str, ...]
+    """The parameters that differ between tests."""
+    tested: tuple[float, float]
+    slenderness: Array
+    extrapolated: Mask
+    stated: Curve
+    fitted: Curve | None
+    standard: Mapping[str, Array]
+    """χ_LT of curves a0 to d in this family, with the stated plateau."""
+    fits: Sequence[Fit]
+    """The first gives the fitted curve."""
+    decisions: Sequence[Decision]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    proposed: float
+    holds: bool | None
+    """Whether γ_M* ≤ the proposed factor; None where the group has no γ_M*."""
+    below: Sequence[str]
+    """The ids of the tests with r_e < g(X_nom) / proposed."""
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    rows: Indices
+    """Its places in `Tests`."""
+    calibration: Calibration
+    """Of the model as the study states it."""
+    series_size: int | None
+    """The n that its fractile factors follow, where that is not its own."""
+    b_least_squares: float
+    b_mean_ratio: float
+    problem: str | None
+    """Why it has no γ_M."""
+    prior: PriorEstimate | None = None
+    verdict: Verdict | None = None
+    buckling: Buckling | None = None
+    evidence: Evidence | None = None
+
+
+@dataclass(frozen=True)
+class Rival:
+    """One model on one group. Rank 1 has b nearest 1, the least V_δ, the least γ_M*, the most design resistance."""
+
+    group: str
+    model: str
+    n: int
+    b: float
+    V_delta: float
+    gamma_M: float
+    gamma_M_star: float
+    phi: float
+    """1/γ_M*."""
+    mean_design_resistance: float
+    """The mean of g(X_nom) / γ_M*."""
+    design_to_test: float
+    """The mean of g(X_nom) / (γ_M* · r_e)."""
+    ranks: Mapping[str, int | None]
+
+
+@dataclass(frozen=True)
+class Findings:
+    name: str
+    title: str
+    """It says so if the data are synthetic."""
+    study: Study
+    rules: Rules
+    unit: Unit
+    """Divide a resistance by its factor to show it. Its label is empty where r_e has no unit."""
+    model: ModelSummary
+    tests: Tests
+    groups: Sequence[Group]
+    overall: Group | None
+    """All tests together, where there are several groups."""
+    ranking: Sequence[Rival]
+    """Empty unless the study holds several models."""
+    excluded: Sequence[Exclusion]
+    warnings: Sequence[Notice]
+    departures: Sequence[str]
+    """Each setting that departs from the standard's defaults, as a sentence."""
+    readings: Sequence[Reading]
+    checksums: Sequence[Mapping[str, str]]
+    files: Sequence[Path]
+
+    @property
+    def all_groups(self) -> list[Group]:
+        return [*self.groups, self.overall] if self.overall else list(self.groups)

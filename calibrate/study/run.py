@@ -1,0 +1,137 @@
+"""A study from its table to its findings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from calibrate.arrays import Mask
+from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.study.buckling import CurveTrials, band_notices, examine_curves
+from calibrate.study.description import departures, describe_model
+from calibrate.study.evidence import gather_evidence
+from calibrate.study.fits import Imperfections, check_fit, fit_group, fit_notices
+from calibrate.study.groups import calibrate_groups, count, group_notices
+from calibrate.study.job import Job
+from calibrate.study.model_setup import STATISTICS, WiredModel, new_wiring, wire_model
+from calibrate.study.observations import gather_tests, observe, specimens
+from calibrate.study.prediction import measure, predict
+from calibrate.study.ranking import rank_models
+from calibrate.study.result import Findings, Group
+from calibrate.study.result_unit import check_dimensions, result_unit
+from calibrate.study.selection import Selection, select_tests
+
+
+def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> Findings:
+    study, rules = job.study, job.study.annex_d.rules()
+
+    progress("Computing r_t")
+    selection = select_tests(job)
+    unit = result_unit(selection)
+    _require_tests(selection)
+    results = [selection.column] if selection.column else []
+    models = [wire_model(job, settings, results) for settings in study.all_models]
+    notices = [notice for wired in models for notice in check_dimensions(wired, unit, selection)]
+    measured = measure(models, selection)
+    _require_tests(selection)
+    predictions = [predict(wired, values, selection) for wired, values in zip(models, measured, strict=True)]
+    used = ~selection.stopped[selection.rows]
+    trials = all_trials[used] if (all_trials := CurveTrials.of(predictions[0])) else None
+    check_fit(study, trials, job.place("fit"))
+    imperfections = _imperfections(selection, used, trials)
+    _check_variables_used(selection, models)
+    tests = gather_tests(selection, predictions[0], used, trials, unit)
+
+    progress("Annex D")
+    groups, overall = calibrate_groups(tests.sample, tests.groups, tests.ids, study)
+    _require_a_result(groups, job)
+    everything = [*groups, overall] if overall else groups
+    samples = {prediction.wired.settings.title: prediction.sample[used] for prediction in predictions}
+    ranking = rank_models(samples, everything, rules) if len(samples) > 1 else []
+    notices += group_notices(groups, study)
+
+    if trials:
+        progress("Fitting the curves")
+        for at, group in enumerate(everything):
+            own = trials[group.rows]
+            fits = fit_group(group, own, imperfections, study)
+            everything[at] = replace(group, buckling=examine_curves(group, own, fits, study))
+        notices += [*fit_notices(everything), *band_notices(everything[: len(groups)], study)]
+        groups, overall = everything[: len(groups)], everything[-1] if overall else None
+
+    progress("Weighing the evidence")
+    sound = [group for group in groups if not group.problem]
+    observations = list(observe(sound, tests, selection, predictions[0], used))
+    found, doubts = gather_evidence(observations, rules, study.diagnostics, study.reliability, study.proposal.gamma_M)
+    evidence = dict(zip((group.name for group in sound), found, strict=True))
+
+    wirings = [*selection.wirings, *(wired.wiring for wired in models)]
+    reading = [*selection.notices, *(notice for wiring in wirings for notice in wiring.notices)]
+    reading += [notice for prediction in predictions for notice in prediction.notices]
+    title = study.title or job.name
+    return Findings(
+        name=job.name,
+        title=f"{title} (synthetic data)" if study.synthetic and "synthetic" not in title.lower() else title,
+        study=study,
+        rules=rules,
+        unit=unit,
+        model=describe_model(models[0]),
+        tests=tests,
+        groups=[replace(group, evidence=evidence.get(group.name)) for group in groups],
+        overall=overall,
+        ranking=ranking,
+        excluded=selection.exclusions(),
+        warnings=list(dict.fromkeys([*([_SYNTHETIC] if study.synthetic else []), *reading, *notices, *doubts])),
+        departures=list(departures(study)),
+        readings=job.table.readings,
+        checksums=job.checksums(),
+        files=job.files,
+    )
+
+
+_SYNTHETIC = Notice("synthetic-data", "The data are synthetic. These factors say nothing about real structures.")
+
+
+def _imperfections(selection: Selection, used: Mask, trials: CurveTrials | None) -> Imperfections | None:
+    job, rows = selection.job, selection.rows[used]
+    if trials is None or job.study.fit is None or "imperfections" not in job.study.fit.method:
+        return None
+    wiring = new_wiring(job, job.study.all_models[0], [selection.column] if selection.column else [])
+    selection.wirings.append(wiring)
+    beams = specimens(selection)
+    return Imperfections.of(wiring, job.study.fit, rows, (selection.ids if beams is None else beams)[rows], trials)
+
+
+def _require_tests(selection: Selection) -> None:
+    if selection.stopped[selection.rows].all():
+        reasons = listing(list(dict.fromkeys(selection.reasons.values())), 3) or "the table has no rows"
+        raise InputError(
+            f"{selection.job.table.title}: no test is left ({reasons}). Check the columns and the conditions."
+        )
+
+
+def _require_a_result(groups: Sequence[Group], job: Job) -> None:
+    if all(group.problem and not group.prior for group in groups):
+        largest = max(groups, key=lambda group: group.calibration.n)
+        subject = f"the largest of {count(len(groups), 'group')} has" if len(groups) > 1 else "the series has"
+        remedy = "Use fewer groups, or add tests." if len(groups) > 1 else "Add tests."
+        raise InputError(
+            f"{job.table.title}: {subject} {largest.problem} {remedy} If V_r is known from earlier series, "
+            "prior_V_r under [annex_d] gives r_k from one to three tests."
+        )
+
+
+def _check_variables_used(selection: Selection, models: Sequence[WiredModel]) -> None:
+    """Refuse a variable that has no effect: it is usually misspelt, and its scatter would silently be lost."""
+    job = selection.job
+    owners = [(job.study.variables, models), *((wired.settings.variables, [wired]) for wired in models)]
+    for variables, users in owners:
+        inputs = {name for wired in users for name in wired.wiring.origins}
+        named = inputs | {name for wiring in selection.wirings for name in wiring.origins}
+        for name, variable in variables.items():
+            has_statistics = any(getattr(variable, key) is not None for key in STATISTICS)
+            if not (any(name in wired.statistics for wired in users) if has_statistics else name in named):
+                others = sorted(inputs - {name})
+                hint = suggestion(name, others)
+                hint = hint if hint.startswith("Did") else f"The model uses: {listing(others, 30)}."
+                raise InputError(
+                    f"{job.place(f'variables.{name}')}: the model never uses {name}. Correct its name, or remove it. {hint}"
+                )

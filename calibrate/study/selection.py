@@ -1,0 +1,185 @@
+"""Which rows of the table are tests with a result, and why each of the others is left out."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from calibrate.arrays import Array, Indices, Labels, Mask
+from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.study.formulas.tree import Dimension
+from calibrate.study.job import Job
+from calibrate.study.result import Exclusion
+from calibrate.study.wiring import Wiring
+from calibrate.tables import Column
+
+UNGROUPED = "all"
+
+
+@dataclass
+class Selection:
+    """Each array has an entry for every row of the table."""
+
+    job: Job
+    ids: Labels
+    groups: Labels
+    r_e: Array
+    """For a stopped test, its lower bound."""
+    stopped: Mask
+    rows: Indices
+    """The rows that go on to the model: tests with a result, and stopped ones."""
+    reasons: dict[int, str] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+    wirings: list[Wiring] = field(default_factory=list)
+    dimension: Dimension | None = None
+    column: Column | None = None
+    """r_e's column, unless it is a formula."""
+    sources: list[Column] = field(default_factory=list)
+    """The columns that r_e is computed from."""
+
+    def leave_out(self, mask: Mask, reason: str) -> None:
+        """`mask` has an entry for each of `rows`."""
+        for row in self.rows[mask].tolist():
+            self.reasons.setdefault(row, reason)
+        self.rows = self.rows[~mask]
+
+    def leave_out_gaps(self, undecided: Mask, gaps: Mapping[str, Mask], purpose: str) -> None:
+        """Leave out those of `rows` that have no value because of a gap, and warn of it."""
+        lacking = undecided & np.logical_or.reduce([np.zeros_like(undecided), *gaps.values()])
+        for at in np.flatnonzero(lacking):
+            names = listing([name for name, mask in gaps.items() if mask[at]])
+            self.reasons.setdefault(int(self.rows[at]), f"no value in {names}, which {purpose} needs")
+        if lacking.any():
+            names = listing([name for name, mask in gaps.items() if (mask & lacking).any()])
+            message = (
+                f"{lacking.sum()} of the rows have no value in {names}, which {purpose} needs, and are left out: "
+                f"{listing(self.ids[self.rows[lacking]].tolist(), 5)}. Fill in the values, or exclude these tests."
+            )
+            self.notices.append(Notice("missing-values", message))
+        self.rows = self.rows[~lacking]
+
+    def exclusions(self) -> list[Exclusion]:
+        table, name = self.job.table, self.job.study.data.remarks
+        remarks = column_of(self.job, name, "data.remarks").text if name else None
+        return [
+            Exclusion(
+                self.ids[row],
+                f"{reason} ({remarks[row]})" if remarks is not None and remarks[row] else reason,
+                table.place(row),
+            )
+            for row, reason in sorted(self.reasons.items())
+        ]
+
+
+def column_of(job: Job, name: str, key: str) -> Column:
+    try:
+        return job.table.column(name)
+    except InputError as error:
+        raise InputError(f"{job.place(job.key(key))}: {error}") from None
+
+
+def select_tests(job: Job) -> Selection:
+    data, size = job.study.data, len(job.table)
+    ids, notices = _ids(job)
+    groups, group_notices = _group_labels(job)
+    selection = Selection(job, ids, groups, np.full(size, np.nan), np.zeros(size, dtype=bool), np.arange(size))
+    selection.notices += [*job.table.warnings, *notices, *group_notices]
+    for name, reason in data.exclude.items():
+        if not (named := ids[selection.rows] == name.strip()).any():
+            raise InputError(
+                f'{job.place("data.exclude")}: no test has the id "{name}". {suggestion(name, ids[:5000])}'
+            )
+        selection.leave_out(named, reason or "excluded by the study")
+    if data.where:
+        _, _, met, gaps = _evaluate(selection, data.where, "data.where", is_condition=True)
+        selection.leave_out(met == 0, f"does not meet {data.where}")
+        selection.leave_out_gaps(np.isnan(met[met != 0]), {k: v[met != 0] for k, v in gaps.items()}, "the condition")
+    _read_results(selection)
+    return selection
+
+
+def _evaluate(
+    selection: Selection, text: str, key: str, *, is_condition: bool = False
+) -> tuple[Wiring, str, Array, dict[str, Mask]]:
+    job, rows = selection.job, selection.rows
+    wiring = Wiring(job.table, job.study.variables, job.study_name, blank_is_text=is_condition)
+    target = wiring.expression(text, job.key(key))
+    selection.wirings.append(wiring)
+    values = wiring.graph.evaluate(rows)
+    gaps = wiring.graph.gaps(rows, values, [target])
+    if (unexplained := np.isnan(values[target]) & ~np.logical_or.reduce([rows < 0, *gaps.values()])).any():
+        raise InputError(
+            f'{job.table.place(rows[np.argmax(unexplained)])}: "{text}" has no value here. Check its roots and divisors.'
+        )
+    return wiring, target, values[target], gaps
+
+
+def _read_results(selection: Selection) -> None:
+    job, data, rows = selection.job, selection.job.study.data, selection.rows
+    wiring, target, r_e, gaps = _evaluate(selection, data.r_e, "data.r_e")
+    selection.dimension, selection.column = wiring.dimensions[target], wiring.columns.get(target)
+    selection.sources = [leaf.column for leaf in wiring.graph.leaves.values() if not leaf.is_text]
+    stopped = np.zeros(len(rows), dtype=bool)
+    if data.stopped:
+        stopped = (np.abs(_evaluate(selection, data.stopped, "data.stopped", is_condition=True)[2]) > 0) & ~np.isnan(
+            r_e
+        )
+    if data.lower_bound:
+        bounds, key, bound, _ = _evaluate(selection, data.lower_bound, "data.lower_bound")
+        if bounds.dimensions[key] != selection.dimension:
+            raise InputError(
+                f"{job.place('data.lower_bound')}: its unit is not of r_e's kind. Write it as r_e is written."
+            )
+        stopped |= np.isnan(r_e) & ~np.isnan(bound)
+        r_e = np.where(np.isnan(r_e), bound, r_e)
+    if (wrong := (r_e <= 0) | np.isinf(r_e)).any():
+        row, column = rows[np.argmax(wrong)], selection.column
+        shown = f"{column.name} is {column.text[row]}" if column and column.text[row] else f"r_e is {r_e[wrong][0]:g}"
+        raise InputError(
+            f"{job.table.place(row, column)}: {shown}, but a test result must be above zero. "
+            "Correct it, or empty the cell if the test has no result."
+        )
+    selection.r_e[rows], selection.stopped[rows] = r_e, stopped
+    for row in rows[stopped].tolist():
+        selection.reasons[row] = "stopped before failure, so it gives only a lower bound"
+    selection.leave_out_gaps(np.isnan(r_e), gaps, "r_e")
+
+
+def _ids(job: Job) -> tuple[Labels, list[Notice]]:
+    table, name = job.table, job.study.data.id
+    prefixes = [f"{reading.title}, " if len(table.readings) > 1 else "" for reading in table.readings]
+    ids = np.array(
+        [
+            f"{prefixes[part]}row {row}"
+            for part, row in zip(table.part.tolist(), table.row_numbers.tolist(), strict=True)
+        ],
+        dtype=object,
+    )
+    if name is None:
+        return ids, []
+    written = column_of(job, name, "data.id").text
+    ids = np.where(written == "", ids, written)
+    if repeated := [label for label, count in Counter(ids.tolist()).items() if count > 1]:
+        message = f"Some ids stand on several rows, and each row counts as a test: {listing(repeated)}. Check for tests entered twice."
+        return ids, [Notice("duplicate-ids", message)]
+    return ids, []
+
+
+def _group_labels(job: Job) -> tuple[Labels, list[Notice]]:
+    return group_labels([column_of(job, name, "data.group_by") for name in job.study.data.group_by], len(job.table))
+
+
+def group_labels(columns: list[Column], size: int) -> tuple[Labels, list[Notice]]:
+    """Return each row's group: its labels in these columns, joined by slashes."""
+    joined, notices = None, []
+    for column in columns:
+        labels, doubts = column.labels()
+        notices += doubts
+        if (blank := labels == "").any():
+            labels = np.where(blank, "(blank)", labels)
+            notices.append(
+                Notice("blank-group", f'{blank.sum()} of the rows have no {column.name}, and are grouped as "(blank)".')
+            )
+        joined = labels if joined is None else joined + " / " + labels
+    return np.full(size, UNGROUPED, dtype=object) if joined is None else joined, notices
