@@ -70,11 +70,16 @@ def coupon(
             notices.append(Notice("no-poisson-ratio", f"there is no Poisson's ratio: {error}"))
         else:
             notices += _poisson_doubts(poisson, same_sign=signs[0] in turns)
-    at_peak = float(strain[stress.peak_index])
-    # A gauge that has come off no longer reads its highest at the peak.
-    if at_peak < 0.95 * np.nanmax(strain[stress.rising]):
-        at_peak = np.nan
+    lasted = not any(_came_off(gauge[stress.rising]) for gauge in gauges)
+    at_peak = float(strain[stress.peak_index]) if lasted else np.nan
     return Coupon(modulus, poisson, stress.peak, at_peak, bending, stress.load, strain, contraction, tuple(notices))
+
+
+def _came_off(strain: Array) -> bool:
+    """Tell whether a gauge fell back, or leapt towards the end of its scale, before the peak load."""
+    strain = strain[np.isfinite(strain)]
+    steps = np.abs(np.diff(strain))
+    return bool(strain[-1] < 0.95 * strain.max() or steps.max() > max(0.2 * strain.max(), 10 * np.median(steps)))
 
 
 def _poisson_doubts(poisson: Slope, *, same_sign: bool) -> list[Notice]:

@@ -74,6 +74,15 @@ def first_loading(load: Array, *, tare: bool = False) -> Loading:
                 "are left out. If these are several specimens, name the column that tells them apart with --id.",
             )
         )
+    after = np.maximum(load[known & ~before], 0)
+    if (after - np.minimum.accumulate(after)).max(initial=0) > RELOADING * peak:
+        notices.append(
+            Notice(
+                "loaded-again",
+                "the load rises again after its peak, and all of that is left out. If these are several specimens, "
+                "name the column that tells them apart with --id.",
+            )
+        )
     if abs(load[known][0]) > AT_REST * peak:
         notices.append(
             Notice(

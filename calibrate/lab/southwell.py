@@ -23,6 +23,7 @@ READINGS_TO_SPARE_ONE = 10
 LEAST_REACH = 1 / 3
 GOOD_REACH = 0.7
 GOOD_FIT = 0.95
+WIDE_INTERVAL = 1.5
 NOTABLE = 0.05
 MOST_UNEXPLAINED = 0.5
 # Twice the log of the likelihood ratio of two fits with as many parameters: odds of 20 to 1.
@@ -180,6 +181,9 @@ def _doubts(critical: Estimate, line: Line, highest: float, peak: float, upper_h
             "law to the end. Look at the figure, and end the range earlier with --to."
         )
         notices.append(Notice("peak-above-critical", message))
+    if critical.high > WIDE_INTERVAL * critical.low:
+        message = f"P_cr is poorly determined: the ends of its interval differ {critical.high / critical.low:.1f}-fold."
+        notices.append(Notice("wide-interval", message))
     if line.r_squared < GOOD_FIT:
         notices.append(Notice("poor-fit", f"the points are far from a line (R² = {line.r_squared:.2f})."))
     if abs(change := upper_half / critical.value - 1) > NOTABLE:

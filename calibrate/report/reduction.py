@@ -68,9 +68,11 @@ def reduction_text(reduction: Reduction) -> str:
         refused.setdefault(row.refusal, []).append(row.id)
     used = "; ".join(f"{role}: {', '.join(headers)}" for role, headers in reduction.columns_used.items())
     header_row = [_short(header) for header in columns]
+    left_out = sum(len(reading.left_out) for reading in reduction.readings)
     lines = [
         reduction.title,
         one_line(f"Columns used: {used}"),
+        *([f"Lines that hold no readings, such as titles: {left_out}. The JSON lists them."] if left_out else []),
         "",
         text_table(header_row, zip(*columns.values(), strict=True)),
         "",
@@ -109,7 +111,7 @@ def reduction_json(reduction: Reduction) -> str:
 def reduction_files(reduction: Reduction, *, figures: bool = True) -> dict[str, bytes]:
     frame = results_frame(reduction)
     files = {
-        f"{reduction.method}.csv": csv_bytes(frame),
+        f"{reduction.method}.csv": csv_bytes(frame.convert_dtypes()),
         f"{reduction.method}.xlsx": _workbook(frame),
         f"{reduction.method}.json": reduction_json(reduction).encode(),
     }

@@ -24,7 +24,8 @@ def _gauge(flag: str, *names: str) -> Role:
     return Role(flag, (NUMBER,), names, example_unit="microstrain")
 
 
-LOAD_OR_STRESS = Role("--load", (FORCE, STRESS), (*LOAD_NAMES, ".*(stress|sigma|σ).*"), example_unit="kN")
+GIVEN_STRESS = Role("--load", (STRESS,), (".*(stress|sigma|σ|spannung).*",), example_unit="MPa")
+LOAD_OR_STRESS = Role("--load", (FORCE, STRESS), (*LOAD_NAMES, *GIVEN_STRESS.names), example_unit="kN")
 WIDTH = Role("--width", (LENGTH,), ("width|b",))
 THICKNESS = Role("--thickness", (LENGTH,), ("thickness|t",))
 AREA = Role("--area", ((0, 2),), ("area|A",), example_unit="mm^2")
@@ -66,11 +67,11 @@ def reduce_coupons(
         across = [record.readings(gauge, stress) for gauge in gauges]
         rows.append(row := Row(record.id, [record]))
         try:
-            loading = first_loading(stress, tare=tare)
+            row.loading = loading = first_loading(stress, tare=tare)
             row.results = {"strength": Cell(loading.peak, MPA)}
             row.fit = fit = coupon(loading, axial, across, rule)
         except InputError as error:
-            row.refusal = str(error)
+            row.refuse(error)
             continue
         row.results = _modulus("E", fit.modulus) | row.results
         if fit.poisson:
@@ -78,7 +79,8 @@ def reduce_coupons(
         row.results |= {"strain_at_peak": Cell(fit.strain_at_peak, PERCENT), "bending": Cell(fit.bending, PERCENT)}
     how = "chord" if rule.chord else "least-squares slope"
     source = f" ({rule.name})" if rule == STANDARDS[standard] else ""
-    title = f"Coupons: E is the {how} {_words(rule.modulus_range)}, ν that {_words(rule.poisson_range)}{source}"
+    poisson = f", ν that {_words(rule.poisson_range)}" if any("nu" in row.results for row in rows) else ""
+    title = f"Coupons: E is the {how} {_words(rule.modulus_range)} strain{poisson}{source}"
     return Reduction("coupon", title, rows, ("E", "E_low", "E_high", "n", "R2", "nu", "strength"))
 
 
@@ -108,8 +110,9 @@ def reduce_shear(
         behind = record.readings(record.column(BACK, back), stress) if back else None
         rows.append(row := Row(record.id, [record]))
         try:
+            row.loading = first_loading(stress, tare=tare)
             row.fit = fit = off_axis(
-                first_loading(stress, tare=tare),
+                row.loading,
                 (e_0, e_45, e_90),
                 back=behind,
                 angle=angle,
@@ -118,7 +121,7 @@ def reduce_shear(
                 sensitivity=K_t,
             )
         except InputError as error:
-            row.refusal = str(error)
+            row.refuse(error)
             continue
         row.results = _modulus("G", fit.modulus) | {
             "tau_u": Cell(fit.strength, MPA),
@@ -130,22 +133,22 @@ def reduce_shear(
 
 
 def _stress(record: Record, load: str | None, width: str | None, thickness: str | None, area: str | None) -> Array:
-    column = record.column(LOAD_OR_STRESS, load)
+    if area and (width or thickness):
+        raise InputError("--area takes the place of --width and --thickness. Give one or the other.")
+    A = None if width or thickness else record.value(AREA, area)
+    if A is None and (b := record.value(WIDTH, width)) and (t := record.value(THICKNESS, thickness)):
+        A = b * t
+    sized = bool(A or width or thickness)
+    column = (None if load or sized else record.find(GIVEN_STRESS, None)) or record.column(LOAD_OR_STRESS, load)
     if column.unit and column.unit.dimension == STRESS:
         if width or thickness or area:
             raise InputError(f'{record.table.title}: "{column.name}" is a stress already. Leave out the dimensions.')
         return record.readings(column)
-    if area and (width or thickness):
-        raise InputError("--area takes the place of --width and --thickness. Give one or the other.")
-    A = None if width or thickness else record.value(AREA, area)
     if A is None:
-        b, t = record.value(WIDTH, width), record.value(THICKNESS, thickness)
-        if b is None or t is None:
-            raise InputError(
-                f"{record.table.title}: a stress needs the coupon's size. Add --width and --thickness, or --area, "
-                "or a table of them with --specimens."
-            )
-        A = b * t
+        raise InputError(
+            f"{record.table.title}: a stress needs the coupon's size. Add --width and --thickness, or --area, "
+            "or a table of them with --specimens."
+        )
     return record.readings(column) / A
 
 

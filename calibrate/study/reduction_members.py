@@ -59,7 +59,7 @@ def reduce_southwell(
         )
         rows.append(row := Row(record.id, [record]))
         try:
-            loading = first_loading(P, tare=tare)
+            row.loading = loading = first_loading(P, tare=tare)
             extra = _resolved(dead, loading.peak) or 0.0
             row.results = {"P_peak": Cell(loading.peak + extra, unit)}
             row.fit = fit = southwell(
@@ -71,7 +71,7 @@ def reduce_southwell(
                 dead_load=extra,
             )
         except InputError as error:
-            row.refusal = str(error)
+            row.refuse(error)
             continue
         row.results = {
             **with_interval("P_cr", fit.P_cr, unit),
@@ -141,7 +141,7 @@ def reduce_bending(
         try:
             row.fit = fit = full_section(points[0], points[1])
         except InputError as error:
-            row.refusal = str(error)
+            row.refuse(error)
             continue
         row.results = {
             **with_interval("E", fit.EI.times(1 / I_y), GPA),

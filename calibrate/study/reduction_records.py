@@ -57,6 +57,8 @@ class Record:
     id: str
     table: Table
     rows: Indices
+    origin: str = ""
+    """The name of its file or sheet; empty for a row in the table of specimens."""
     facts: "Record | None" = None
     keys: dict[str, str] = field(default_factory=dict)
     """The labels that tell it from the others in its table, by column."""
@@ -104,9 +106,9 @@ class Record:
         if role.dimensions[0] == NUMBER and not (np.abs(column.numbers) > LARGEST_PLAIN_STRAIN).any():
             self.notices.append(Notice("no-unit", f'"{column.name}" has no unit, and is taken as a plain ratio.'))
             return
+        flag = f', or add --unit "{column.name}=..."' if self.origin else ""
         raise InputError(
-            f'{where} has no unit. Write it in the header, or add --unit "{column.name}={role.example_unit}" '
-            "with the right one."
+            f'{where} has no unit. Write it in the header, as in "{column.name} [{role.example_unit}]"{flag}.'
         )
 
     def readings(self, column: Column, load: Array | None = None) -> Array:
@@ -115,7 +117,8 @@ class Record:
         It may hold text, as when a gauge has come off, only after its last number or after the peak of `load`.
         """
         numbers, faulty = column.numbers[self.rows], np.flatnonzero(column.faulty[self.rows])
-        self.notices += column.notices
+        # That a strain in % becomes a ratio is worth a warning in a formula, but not here.
+        self.notices += [notice for notice in column.notices if notice.code != "read-as-fraction"]
         known = np.flatnonzero(np.isfinite(numbers))
         last = known[-1] if known.size else len(numbers)
         if load is not None and np.isfinite(load).any():
@@ -212,16 +215,16 @@ def read_records(sources: Sources, needed: Collection[str], groups: Sequence[str
     if not paths:
         raise InputError("There is no file of readings besides the table of specimens. Name the logger's files.")
     stems = Counter(path.stem for path in paths)
-    found: list[tuple[str, Record]] = []
+    found: list[Record] = []
     for path in paths:
         stem = path.stem if stems[path.stem] == 1 else path.as_posix()
         for sheet in dict.fromkeys(sources.sheets) or [sources.options.sheet]:
             options = replace(sources.options, sheet=sheet)
             table = read_table(path, options, [*needed, *sources.id_columns])
             origin = stem if len(sources.sheets) < 2 else f"{sheet}" if len(paths) == 1 else f"{stem} {sheet}"
-            found += [(origin, record) for record in _split(table, origin, sources.id_columns, groups)]
-    counts = Counter(record.id for _, record in found)
-    records = [replace(r, id=f"{origin} {r.id}") if counts[r.id] > 1 else r for origin, r in found]
+            found += _split(table, origin, sources.id_columns, groups)
+    counts = Counter(record.id for record in found)
+    records = [replace(r, id=f"{r.origin} {r.id}") if counts[r.id] > 1 else r for r in found]
     if sources.specimens:
         _attach_facts(records, read_table(sources.specimens))
     return records
@@ -242,7 +245,7 @@ def _split(table: Table, origin: str, id_columns: Sequence[str], groups: Sequenc
     ids = [table.column(name) for name in id_columns] or _usual_id(table)
     columns = list(dict.fromkeys([*(table.column(name) for name in groups if table.find(name)), *ids]))
     if not columns:
-        return [Record(origin, table, np.arange(len(table)))]
+        return [Record(origin, table, np.arange(len(table)), origin)]
     labels, notices = zip(*(column.labels() for column in columns), strict=True)
     table.warnings = [*table.warnings, *(notice for some in notices for notice in some)]
     rows: dict[tuple[str, ...], list[int]] = {}
@@ -253,6 +256,7 @@ def _split(table: Table, origin: str, id_columns: Sequence[str], groups: Sequenc
             " ".join(filter(None, key)) or "(no id)",
             table,
             np.array(own),
+            origin,
             keys={column.name: label for column, label in zip(columns, key, strict=True)},
         )
         for key, own in rows.items()
@@ -272,11 +276,12 @@ def _usual_id(table: Table) -> list[Column]:
 def _attach_facts(records: list[Record], table: Table) -> None:
     ids = table.columns[0]
     for record in records:
-        rows = np.flatnonzero(ids.text == record.id)
+        name = record.id if record.id in ids.text or record.origin not in ids.text else record.origin
+        rows = np.flatnonzero(ids.text == name)
         if len(rows) > 1:
-            raise InputError(f'{table.place(rows[1], ids)}: "{record.id}" is there twice. Keep one row a specimen.')
+            raise InputError(f'{table.place(rows[1], ids)}: "{name}" is there twice. Keep one row a specimen.')
         if not len(rows):
             raise InputError(
                 f'{table.title}: the first column, {ids.name}, has no "{record.id}". {suggestion(record.id, ids.text)}'
             )
-        record.facts = Record(record.id, table, rows, keys={ids.name: record.id})
+        record.facts = Record(record.id, table, rows, keys={ids.name: name})

@@ -8,6 +8,7 @@ from calibrate.errors import InputError, Notice, listing
 from calibrate.lab.bending import FullSection
 from calibrate.lab.coupon import Coupon
 from calibrate.lab.line import Estimate
+from calibrate.lab.loading import Loading
 from calibrate.lab.off_axis import OffAxis
 from calibrate.lab.southwell import Southwell
 from calibrate.study.reduction_records import Cell, Record
@@ -19,6 +20,9 @@ MPA = Unit("MPa", 1, STRESS)
 GPA = Unit("GPa", 1000, STRESS)
 PERCENT = Unit("%", 0.01, NUMBER)
 
+# A logger writes the same row again and again while nothing moves.
+_REPEATS = "duplicate-rows"
+
 Fit = Southwell | Coupon | OffAxis | FullSection
 
 
@@ -29,6 +33,12 @@ class Row:
     results: dict[str, Cell] = field(default_factory=dict)
     fit: Fit | None = None
     refusal: str = ""
+    loading: Loading | None = None
+
+    def refuse(self, error: InputError) -> None:
+        """Keep the reason, with the doubts about the loading that may explain it."""
+        doubts = self.loading.notices if self.loading else ()
+        self.refusal = " Also, ".join([str(error), *(notice.message for notice in doubts)])
 
     @property
     def notices(self) -> list[Notice]:
@@ -87,7 +97,7 @@ class Reduction:
             for notice in row.notices:
                 concerned.setdefault(notice, []).append(row.id)
         return [
-            *(notice for table in tables for notice in table.warnings),
+            *(notice for table in tables for notice in table.warnings if notice.code != _REPEATS),
             *(Notice(notice.code, f"{listing(ids)}: {notice.message}") for notice, ids in concerned.items()),
         ]
 

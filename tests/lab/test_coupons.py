@@ -42,6 +42,10 @@ def test_a_gauge_that_comes_off_or_spikes_spoils_nothing():
     assert np.isnan(result.strain_at_peak)
 
 
+def test_a_gauge_at_the_end_of_its_scale_gives_no_strain_at_the_peak():
+    assert np.isnan(coupon(first_loading(STRESS), [STRAIN, np.where(STRAIN > 0.01, 0.02, STRAIN)]).strain_at_peak)
+
+
 def test_a_preload_keeps_the_range_where_it_belongs():
     result = coupon(first_loading(STRESS[6:]), [STRAIN[6:]])
     assert result.modulus.estimate.value == pytest.approx(E_ISO)

@@ -72,6 +72,21 @@ def test_the_range_is_a_load_or_a_share_of_the_peak(cli, limits):
     assert values(outcome, "P_from") + values(outcome, "P_to") == pytest.approx([600, 1500])
 
 
+@pytest.mark.parametrize("scales", [(1, 0.7), (0.7, 1)])
+def test_specimens_that_are_not_told_apart_are_reported(cli, scales):
+    parts = {k: beam() | {"Load [kN]": k * P} for k in scales}
+    outcome = cli("reduce", "southwell", write("a.csv", stacked(parts, "run")), *QUICK)
+    assert "with --id" in outcome.out + outcome.err
+    assert len(cli("reduce", "southwell", "a.csv", "--id", "run", *QUICK).json["specimens"]) == 2
+
+
+def test_a_testing_machine_s_own_file_is_read(cli):
+    lines = [f"{i};{2700 * e:.3f};{100 * e:.3f}".replace(".", ",") for i, e in enumerate(STRAIN)]
+    text = "\n".join(["Probe 12", "", "Zeit;Standardkraft;Dehnung", "s;kN;%", *lines])
+    Path("p.txt").write_text(text, encoding="utf-16")
+    assert values(cli("reduce", "coupon", "p.txt", "--area", 90, *QUICK), "E") == pytest.approx([30000])
+
+
 def test_each_sheet_can_be_a_specimen(cli):
     with pd.ExcelWriter("log.xlsx") as book:
         for name, critical in (("B1", 2.0), ("B2", 2.1)):
@@ -98,8 +113,9 @@ def test_coupons_take_their_sizes_from_a_table_of_specimens(cli):
         ({"F [N]": 2.7e6 * STRAIN, "Extension [mm]": 50 * STRAIN}, ["--area", "90", "--gauge-length", "50"]),
         (tension() | {"b [mm]": [15] + [None] * 120}, ["--thickness", "6", "--range", "0.1%", "0.5%"]),
         (tension() | {"Strain [µε]": [*(1e6 * STRAIN[:90]), *["OVER"] * 31]}, ["--area", "90", "--standard", "ASTM"]),
+        (tension() | {"Stress [MPa]": 30000 * STRAIN}, []),
     ],
-    ids=["stress and ratio", "units by flag", "extensometer", "size written once", "gauge came off"],
+    ids=["stress and ratio", "units by flag", "extensometer", "size written once", "gauge came off", "no size"],
 )
 def test_the_ways_to_give_a_coupon_agree(cli, columns, flags):
     outcome = cli("reduce", "coupon", write("c.csv", columns), *flags, *QUICK)
@@ -139,6 +155,23 @@ def test_shear_follows_eq_3_15(cli):
     # The thesis rounds its coefficients to two or three digits.
     assert values(outcome, "G") == pytest.approx([0.17e6 / (1.88 * 1 + 1.28 * 38 - 0.60 * 11)], rel=0.01)
     assert values(outcome, "tau_u") == pytest.approx([0.17 * 180], rel=0.01)
+
+
+def test_property_reads_the_table_of_coupons(cli):
+    write("c.csv", stacked({f"c{E}": tension(E) | {"section": "I"} for E in (29000, 30000, 31000, 32000, 33000)}))
+    cli("reduce", "coupon", "c.csv", "--area", 90, "--out", "o", *QUICK)
+    for table in ("o/coupon.csv", "o/coupon.xlsx"):
+        (group,) = cli("property", table, "--column", "strength", "--group-by", "section", "--json").json["groups"]
+        assert (group["n"], group["mean"]) == (5, pytest.approx(0.012 * 31000))
+
+
+def test_run_reads_the_table_of_critical_loads(cli):
+    parts = {f"B{i}": beam(2 + i / 20) | {"P_t [kN]": 2} for i in range(5)}
+    write("b.csv", stacked(parts | {"linear": beam() | {"Twist [deg]": P, "P_t [kN]": 2}}))
+    cli("reduce", "southwell", "b.csv", "--load", "Load", "--out", "o", *QUICK)
+    result = cli("run", "o/southwell.xlsx", "--re", "P_cr", "--rt", "P_t", "--id", "specimen", "--json").json
+    assert result["groups"][0]["b"] == pytest.approx(2.1 / 2)
+    assert [test["id"] for test in result["excluded"]] == ["linear"]
 
 
 def deflections(span, loads, GA=4000 * 700):

@@ -73,6 +73,11 @@ def test_a_long_extrapolation_is_flagged():
     assert codes(southwell(first_loading(P[:11]), law(P[:11]))) == {"far-extrapolation"}
 
 
+def test_a_few_coarse_readings_are_flagged():
+    result = southwell(first_loading(np.array([0, 424, 651, 865, 910.0])), np.array([0, 3, 5, 8, 19.0]))
+    assert "wide-interval" in codes(result)
+
+
 def test_a_peak_above_the_critical_load_is_flagged():
     result = southwell(first_loading(np.append(P, 2200)), np.append(law(P), 60), end=1800)
     assert result.P_cr.value == pytest.approx(P_CR)
