@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from calibrate.cli.options import Decimal, Encoding, HeaderRow, Json, Separator, Units, read_options
+from calibrate.cli.progress import showing_progress
 
 if TYPE_CHECKING:
     from calibrate.study.reduction_records import Sources
@@ -265,7 +266,8 @@ def _deliver(reduction: "Reduction", out: Path | None, *, figures: bool, json: b
     from calibrate.report.text import one_line, safe_name
 
     folder = out or Path("outputs") / f"{safe_name(reduction.inputs[0].stem)}-{reduction.method}"
-    kept = write_files(folder, reduction_files(reduction, figures=figures), reduction.inputs)
+    with showing_progress("Writing the tables and figures"):
+        kept = write_files(folder, reduction_files(reduction, figures=figures), reduction.inputs)
     print(reduction_json(reduction) if json else reduction_text(reduction))
     for notice in kept:
         typer.echo(one_line(notice.message), err=True)
