@@ -49,6 +49,7 @@ def command(
     print(f"Written to {folder}: {', '.join(files)}")
     if table:
         print(
-            f"Open {main} in a text editor, and complete r_e and the model. It reads the copy of {table.name} beside it."
+            f"Open {main} in a text editor, and complete r_e and the model. "
+            f"It reads the copy of {table.name} beside it."
         )
     print(f'Next: calibrate {"beam" if main.stem == "beam" else "run"} "{main}"')

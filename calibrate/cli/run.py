@@ -119,6 +119,7 @@ def _check_table_form(source: Path, r_e: str | None, r_t: str | None, data: Path
         if not source.exists():
             raise InputError(f"{source} does not exist. Check its name and folder.")
         raise InputError(
-            f"{source.name}: name the test results with --re COLUMN, and the theoretical resistance with --rt COLUMN or a "
+            f"{source.name}: name the test results with --re COLUMN, and the theoretical resistance with --rt "
+            "COLUMN or a "
             f'formula. To see its columns: calibrate inspect "{source}"'
         )

@@ -64,7 +64,7 @@ def fit_least_squares(
         margins = special.stdtrit(degrees, (1 + confidence) / 2) * errors
         intervals[:size] = [(float(x - margin), float(x + margin)) for x, margin in zip(fit.x, margins, strict=True)]
     bounded = (fit.x < _ON_BOUND) | (fit.x > upper - _ON_BOUND)
-    doubt = _doubt(intervals[0], intervals[1])
+    doubt = _doubt(intervals[0], intervals[1], _above_perfect(residuals(np.array([0.0, *fit.x[1:]]))))
     return Estimate(
         alpha,
         " ".join(filter(None, [_bound_remark(fit.x, bounded), doubt])),
@@ -77,22 +77,22 @@ def fit_least_squares(
 
 
 def _stronger_than_perfect(residuals: Callable[[float], Array], free_plateau: bool) -> Estimate:
-    above = residuals(0.0) > 0
-
     def cost(alpha: float) -> float:
         with np.errstate(invalid="ignore", divide="ignore"):
             return float(np.nan_to_num(np.sum(residuals(alpha) ** 2), nan=1e300))
 
     free = float(optimize.minimize_scalar(cost, bounds=(_MOST_NEGATIVE_ALPHA, 0), method="bounded").x)
-    remark = (
-        f"The fit ends on its bound, α_LT = 0: {above.sum()} of {len(above)} results lie above the curve of a perfect "
-        "beam, which no imperfection explains."
-    )
+    remark = f"The fit ends on its bound, α_LT = 0: {_above_perfect(residuals(0.0))}."
     if free_plateau:
         remark += " The plateau then has no effect."
     else:
         remark += f" Left free, α_LT would be {free:.2f}, which has no physical meaning."
     return Estimate(0.0, remark, free_alpha=None if free_plateau else free, on_bound=True, determined=False)
+
+
+def _above_perfect(residuals: Array) -> str:
+    above = np.count_nonzero(residuals > 0)
+    return f"{above} of {len(residuals)} results lie above the curve of a perfect beam, which no imperfection explains"
 
 
 def _bound_remark(parameters: Array, bounded: Array) -> str:
@@ -105,11 +105,13 @@ def _bound_remark(parameters: Array, bounded: Array) -> str:
     return ""
 
 
-def _doubt(interval: tuple[float, float] | None, plateau_interval: tuple[float, float] | None) -> str:
+def _doubt(interval: tuple[float, float] | None, plateau_interval: tuple[float, float] | None, above: str) -> str:
     if interval is None or (plateau_interval and plateau_interval[1] - plateau_interval[0] > LARGEST_PLATEAU):
         return "The tests cannot tell α_LT from the plateau. Fix the plateau, or add stocky beams."
     if interval[1] - interval[0] > STANDARD_CURVES["d"] - STANDARD_CURVES["a0"]:
         return "The tests do not determine α_LT: its interval is wider than curves a0 to d. Add tests near λ_LT = 1."
+    if interval[0] <= 0:
+        return f"The tests cannot tell α_LT from its bound, zero: {above}."
     return ""
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from calibrate.errors import Notice, listing
-from calibrate.report import curve_tables, tables
+from calibrate.report import tables
 from calibrate.report.comparison_tables import comparison_exhibits, comparison_sentences
 from calibrate.report.exhibit import Exhibit
 from calibrate.report.text import one_line, text_table
@@ -30,9 +30,9 @@ def paragraph(text: str, bullet: str = "") -> str:
     )
 
 
-def exhibit_text(exhibit: Exhibit, *, titled: bool = True) -> str:
-    more = len(exhibit.frame) - _MOST_ROWS
-    lines = [exhibit.title if titled else "", text_table(exhibit.header, exhibit.text_rows(_MOST_ROWS))]
+def exhibit_text(exhibit: Exhibit, *, titled: bool = True, limit: int = _MOST_ROWS) -> str:
+    more = len(exhibit.frame) - limit
+    lines = [exhibit.title if titled else "", text_table(exhibit.header, exhibit.text_rows(limit))]
     lines += [f"… and {count(more, 'more row')}." if more > 0 else "", paragraph(exhibit.note)]
     return "\n".join(filter(None, lines))
 
@@ -77,24 +77,22 @@ def summary_text(findings: Findings) -> str:
 
 def _short_fits(findings: Findings) -> Exhibit | None:
     """Return a row for each way to α_LT, with a column for each group."""
-    if (fits := curve_tables.fits(findings)) is None:
-        return None
-    rows: dict[str, dict[str, str]] = {}
-    for fit in fits.frame.to_dict("records"):
-        method = fit["Method"] if fit["Method"] == "least-squares" else f"{fit['Method']}: {fit['Basis']}"
-        interval = f" ({fit['Interval']})" if fit.get("Interval") else ""
-        cell = "none" if fit["α_LT"] is None else f"{fit['α_LT']:.2f}{interval} {fit['Safe curve']}"
-        rows.setdefault(method, {})[fit["Group"]] = cell
-    names = [group.name for group in findings.all_groups]
-    table = [(method, *(cells[name] for name in names)) for method, cells in rows.items()]
-    note = "The report and the workbook give the γ_M and γ_M* that belong to each."
-    return Exhibit.of_rows(
-        "fits", "Fitted α_LT, and the next standard curve on the safe side", ("Method", *names), table, note
-    )
+    rows: dict[str, list[str]] = {}
+    for group in findings.all_groups:
+        for fit in group.buckling.fits if group.buckling else ():
+            method = fit.method if fit.method == "least-squares" else f"{fit.method}: {fit.basis}"
+            cell = "none" if fit.alpha is None else f"{fit.alpha:.2f} ({fit.standard_curve or '> d'})"
+            rows.setdefault(method, []).append(cell)
+    header = ("Method", *(group.name for group in findings.all_groups))
+    title = "Fitted α_LT (and the next standard curve on the safe side)"
+    note = "The report and the workbook give the intervals, and the γ_M and γ_M* that belong to each."
+    return Exhibit.of_rows("fits", title, header, ([m, *cells] for m, cells in rows.items()), note) if rows else None
 
 
 def comparison_text(comparison: Comparison) -> str:
-    exhibits = [e for e in comparison_exhibits(comparison) if e.key != "change-tests" or comparison.changed]
+    limits = {"change-settings": 10, "change-tests": min(len(comparison.changed), 10)}
+    exhibits = [(exhibit, limits.get(exhibit.key, _MOST_ROWS)) for exhibit in comparison_exhibits(comparison)]
     return blocks(
-        ["What changed", *(paragraph(s, "- ") for s in comparison_sentences(comparison))], *map(exhibit_text, exhibits)
+        ["What changed", *(paragraph(sentence, "- ") for sentence in comparison_sentences(comparison))],
+        *(exhibit_text(exhibit, limit=limit) for exhibit, limit in exhibits if limit),
     )

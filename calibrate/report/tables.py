@@ -101,7 +101,8 @@ def ranking(findings: Findings) -> Exhibit | None:
         "Ranks",
     )
     note = (
-        "All models are run on the same tests. Here r_d is g(X_nom)/γ_M*, what a designer is left with, and φ* is 1/γ_M*. "
+        "All models are run on the same tests. "
+        "Here r_d is g(X_nom)/γ_M*, what a designer is left with, and φ* is 1/γ_M*. "
         "The ranks are by b nearest 1 / least V_δ / least γ_M* / most mean r_d; the last sets the order."
     )
     return Exhibit.of_rows("models", "The models compared", header, rows, note) if rows else None
@@ -118,7 +119,7 @@ def tests_frame(findings: Findings) -> pd.DataFrame:
 def tests(findings: Findings) -> Exhibit:
     units = dict.fromkeys(("r_e", "r_t", "g_mean", "g_nominal", "r_k", "r_d"), findings.unit.label)
     units |= {name: series.unit for name, series in findings.tests.details.items()}
-    frame = tests_frame(findings).rename(columns=lambda name: with_unit(SYMBOLS.get(name, name), units.get(name, "")))
+    frame = tests_frame(findings).rename(columns=lambda name: with_unit(SYMBOLS.get(name) or name, units.get(name, "")))
     return Exhibit("tests", "The tests", frame)
 
 

@@ -29,7 +29,7 @@ def format_value(value: Any, decimals: int | None = None) -> str:
     if not math.isfinite(value):
         return NO_VALUE
     if decimals is None:
-        size = abs(value)
+        size = abs(float(value))
         if size >= 1e7 or 1e-12 < size < 1e-3:
             return f"{value:.3e}"
         decimals = 3 if size < 10 else max(0, 3 - int(math.log10(size)))

@@ -165,6 +165,7 @@ def band_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
     if weak:
         yield Notice(
             "weak-band",
-            f"Some bands of slenderness are less safe than their group, even with its fractile factors: {listing(weak)}. "
+            "Some bands of slenderness are less safe than their group, even with its fractile factors: "
+            f"{listing(weak)}. "
             "See the decision table.",
         )

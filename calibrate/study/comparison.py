@@ -218,5 +218,7 @@ def _group_change(
         )
     fresh = _sample(added)
     limits = values(fresh, before, before, before)
-    below_k, below_d = ([added[at]["id"] for at in np.flatnonzero(fresh.r_e < r)] for r in (limits.r_k, limits.r_d))
+    below_k, below_d = (
+        [added[at]["id"] for at in np.flatnonzero(fresh.r_e < r).tolist()] for r in (limits.r_k, limits.r_d)
+    )
     return GroupChange(name, _summary(before), _summary(after), parts, below_k, below_d)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -105,7 +105,9 @@ def fit_group(group: Group, trials: CurveTrials, imperfections: Imperfections | 
 
     def fit(method: str, basis: str, estimate: Estimate, beams: Sequence[BeamImperfection] = ()) -> Fit:
         found = None if estimate.alpha is None else calibration(estimate.alpha, estimate.plateau)
-        factors = {name: getattr(found, name, math.nan) for name in ("b", "V_delta", "gamma_M", "gamma_M_star")}
+        factors: dict[str, Any] = {
+            name: getattr(found, name, math.nan) for name in ("b", "V_delta", "gamma_M", "gamma_M_star")
+        }
         letter = None if estimate.alpha is None else next_standard_curve(estimate.alpha)
         return Fit(method, basis, standard_curve=letter, beams=beams, **vars(estimate), **factors)
 

@@ -102,7 +102,9 @@ class Graph:
                     needed[key] = needed.get(key, False) | mask
         gaps: dict[str, Mask] = {}
         for key, leaf in self.leaves.items():
-            mask = needed.get(key, np.False_)
+            if key not in needed:
+                continue
+            mask = needed[key]
             if not leaf.is_text and (faulty := mask & leaf.column.faulty[rows]).any():
                 raise InputError(leaf.column.fault(rows[np.argmax(faulty)]))
             if (empty := mask & is_gap(values[key])).any():

@@ -85,5 +85,6 @@ def group_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
             yield Notice(
                 "b-estimators-differ",
                 f"{of(group)}: b is {least_squares:.4g} by least squares, which the largest specimens govern, and "
-                f"{mean_ratio:.4g} as the mean ratio, {100 * gap:.0f} % apart. The lower, {safer}, is the safer, {advice}.",
+                f"{mean_ratio:.4g} as the mean ratio, {100 * gap:.0f} % apart. "
+                f"The lower, {safer}, is the safer, {advice}.",
             )

@@ -45,7 +45,7 @@ class Plan:
     def lack(self, name: str, place: str) -> InputError:
         """Return the error for a quantity that is not available, following the most nearly complete way to it."""
         chain = [name]
-        while ways := [lacking for step in self._steps(chain[-1]) if (lacking := self._lacking(step, chain))]:
+        while ways := [names for step in self._steps(chain[-1]) if (names := self._lacking(step, chain))]:
             nearest = min(ways, key=len)
             if (len(chain) > 1 and len(nearest) > 1) or nearest[0] in chain:
                 break

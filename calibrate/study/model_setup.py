@@ -93,7 +93,8 @@ def new_wiring(job: Job, settings: ModelSettings, results: Collection[Column] = 
     for name, choice in switches.items():
         if choice not in model.switches[name]:
             raise InputError(
-                f'{job.place(f"model.{name}")}: "{choice}" is not a choice here. {suggestion(choice, model.switches[name])}'
+                f'{job.place(f"model.{name}")}: "{choice}" is not a choice here. '
+                f"{suggestion(choice, model.switches[name])}"
             )
     for name, value in extra.items():
         variables[name] = _with_constant(job, model, name, value, variables.get(name, Variable()))

@@ -67,7 +67,8 @@ def _unseen_gaps(gaps: Mapping[str, Mask], undecided: Mask, ids: Labels) -> list
     return [
         Notice(
             "gap-in-python-model",
-            f"The function gives r_t for tests without {name}: {listing(ids[unseen].tolist(), 5)}. Check that they do not need it.",
+            f"The function gives r_t for tests without {name}: {listing(ids[unseen].tolist(), 5)}. "
+            "Check that they do not need it.",
         )
         for name, mask in gaps.items()
         if (unseen := mask & ~undecided).any()
@@ -99,7 +100,10 @@ def predict(wired: WiredModel, measured: Values, selection: Selection) -> Predic
         )
     for name, jumping in zip(deviations, jumps, strict=True):
         if jumping.any():
-            message = f"The model jumps at the mean of {name} for {listing(ids[jumping].tolist(), 5)}. V_rt leaves the jump out."
+            message = (
+                f"The model jumps at the mean of {name} for {listing(ids[jumping].tolist(), 5)}. "
+                "V_rt leaves the jump out."
+            )
             notices.append(Notice("model-jumps", message))
     if wired.reported.get(CAUTION) in measured:
         cautions = measured[wired.reported[CAUTION]]

@@ -51,7 +51,7 @@ def evaluate_property(table: Table, name: str, group_by: Sequence[str] = (), **c
         )
     excluded = [
         Exclusion(f"row {table.row_numbers[row]}", f"no value in {column.name}", table.place(row, column))
-        for row in np.flatnonzero(empty)
+        for row in np.flatnonzero(empty).tolist()
     ]
     doubts = [
         notice
@@ -66,7 +66,8 @@ def _notices(subject: str, found: PropertyValues) -> Iterator[Notice]:
     if found.floor_applied:
         yield Notice(
             "cov-floor",
-            f"{subject}: V is {found.V_sample:.3f}, but an unknown V is not taken below {found.V:.2f}. --no-floor lifts that.",
+            f"{subject}: V is {found.V_sample:.3f}, but an unknown V is not taken below {found.V:.2f}. "
+            "--no-floor lifts that.",
         )
     for symbol, factor, value, fewest in (("X_k", found.k_n, found.X_k, 3), ("X_d", found.k_dn, found.X_d, 4)):
         if math.isnan(factor):
@@ -77,5 +78,6 @@ def _notices(subject: str, found: PropertyValues) -> Iterator[Notice]:
         elif math.isnan(value):
             yield Notice(
                 "not-positive",
-                f"{subject}: the normal distribution puts {symbol} at or below zero, which is no result. Use --distribution lognormal.",
+                f"{subject}: the normal distribution puts {symbol} at or below zero, which is no result. "
+                "Use --distribution lognormal.",
             )

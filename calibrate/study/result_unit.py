@@ -28,7 +28,7 @@ def result_unit(selection: Selection) -> Unit:
     if column:
         return column.unit or NO_UNIT
     alike = [source.unit for source in selection.sources if source.unit and source.unit.dimension == dimension]
-    if dimension in _RESISTANCES:
+    if dimension and dimension in _RESISTANCES:
         return alike[0] if alike else Unit(base_unit(dimension), 1.0, dimension)
     return NO_UNIT
 
@@ -50,8 +50,10 @@ def check_dimensions(wired: WiredModel, unit: Unit, selection: Selection) -> lis
         bare, other = (column, selection.column) if column.unit is None else (selection.column, column)
         if other.unit and other.unit.factor != 1:
             message = (
-                f"{other.name} is converted from {other.unit.label} to N and mm, but {bare.name} has no unit and is taken as it "
-                f'stands. If it is in {other.unit.label} too, say so: --unit "{bare.name}={other.unit.label}", or units in the study.'
+                f"{other.name} is converted from {other.unit.label} to N and mm, but {bare.name} has no unit and "
+                "is taken as it "
+                f"stands. If it is in {other.unit.label} too, say so: "
+                f'--unit "{bare.name}={other.unit.label}", or units in the study.'
             )
             return [Notice("unit-on-one-side", message)]
     return []

@@ -133,5 +133,6 @@ def _check_variables_used(selection: Selection, models: Sequence[WiredModel]) ->
                 hint = suggestion(name, others)
                 hint = hint if hint.startswith("Did") else f"The model uses: {listing(others, 30)}."
                 raise InputError(
-                    f"{job.place(f'variables.{name}')}: the model never uses {name}. Correct its name, or remove it. {hint}"
+                    f"{job.place(f'variables.{name}')}: the model never uses {name}. "
+                    f"Correct its name, or remove it. {hint}"
                 )

@@ -110,7 +110,8 @@ def _evaluate(
     gaps = wiring.graph.gaps(rows, values, [target])
     if (unexplained := np.isnan(values[target]) & ~np.logical_or.reduce([rows < 0, *gaps.values()])).any():
         raise InputError(
-            f'{job.table.place(rows[np.argmax(unexplained)])}: "{text}" has no value here. Check its roots and divisors.'
+            f'{job.table.place(rows[np.argmax(unexplained)])}: "{text}" has no value here. '
+            "Check its roots and divisors."
         )
     return wiring, target, values[target], gaps
 
@@ -161,7 +162,10 @@ def _ids(job: Job) -> tuple[Labels, list[Notice]]:
     written = column_of(job, name, "data.id").text
     ids = np.where(written == "", ids, written)
     if repeated := [label for label, count in Counter(ids.tolist()).items() if count > 1]:
-        message = f"Some ids stand on several rows, and each row counts as a test: {listing(repeated)}. Check for tests entered twice."
+        message = (
+            f"Some ids stand on several rows, and each row counts as a test: {listing(repeated)}. "
+            "Check for tests entered twice."
+        )
         return ids, [Notice("duplicate-ids", message)]
     return ids, []
 

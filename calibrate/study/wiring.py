@@ -264,7 +264,10 @@ class Wiring:
             ):
                 for cell in sorted(set(column.text) - {text.value}):
                     if cell.casefold() == text.value.casefold():
-                        message = f"{column.name} holds \"{cell}\", which a formula's '{text.value}' does not match: case counts."
+                        message = (
+                            f"{column.name} holds \"{cell}\", which a formula's '{text.value}' does not match: "
+                            "case counts."
+                        )
                         self.notices.append(Notice("text-differs-by-case", message))
 
 

@@ -77,6 +77,7 @@ def _is_number(text: str) -> bool:
 def _as_number(term: Term) -> Term:
     if not _is_number(term.value):
         raise InputError(
-            f"the text '{term.value}' stands where a number is needed. A column's name goes in backticks, not in quotes."
+            f"the text '{term.value}' stands where a number is needed. "
+            "A column's name goes in backticks, not in quotes."
         )
     return Term("number", value=float(term.value))

@@ -47,7 +47,8 @@ def parse(text: str) -> Term:
         tree = ast.parse(source, mode="eval")
     except SyntaxError:
         raise InputError(
-            f"it cannot be read. Check the brackets, and write * for each product, and if(condition, a, b). {_BACKTICKS}"
+            "it cannot be read. Check the brackets, and write * for each product, and if(condition, a, b). "
+            f"{_BACKTICKS}"
         ) from None
     except (RecursionError, MemoryError):
         raise _too_deep() from None
@@ -138,7 +139,8 @@ def _call(function: Term, arguments: tuple[Term, ...]) -> Term:
         raise InputError("log could mean either base. Write ln or log10.")
     if name not in _FUNCTIONS:
         raise InputError(
-            f'"{function.value}" is no function. {suggestion(name, _FUNCTIONS)} For a product, write * before the bracket.'
+            f'"{function.value}" is no function. {suggestion(name, _FUNCTIONS)} For a product, write * before the '
+            "bracket."
         )
     usage = {
         "if": (count == 3, "if(condition, a, b)"),

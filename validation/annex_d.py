@@ -1,0 +1,66 @@
+"""EN 1990 Annex D: its tables, and Nguyen's coupons."""
+
+import math
+
+import numpy as np
+
+from calibrate.annex_d.fractiles import Fractiles
+from calibrate.annex_d.prior import prior_reduction
+from calibrate.annex_d.property import property_values
+from validation.checks import Check, Topic
+
+SIZES = (1, 2, 3, 4, 5, 6, 8, 10, 20, 30, math.inf)
+PRINTED = {
+    ("k_n", "known"): (2.31, 2.01, 1.89, 1.83, 1.80, 1.77, 1.74, 1.72, 1.68, 1.67, 1.64),
+    ("k_n", "unknown"): (None, None, 3.37, 2.63, 2.33, 2.18, 2.00, 1.92, 1.76, 1.73, 1.64),
+    ("k_d,n", "known"): (4.36, 3.77, 3.56, 3.44, 3.37, 3.33, 3.27, 3.23, 3.16, 3.13, 3.04),
+    ("k_d,n", "unknown"): (None, None, None, 11.40, 7.85, 6.36, 5.07, 4.51, 3.64, 3.44, 3.04),
+}
+
+
+def fractile_tables() -> Topic:
+    checks = []
+    for (symbol, variation), row in PRINTED.items():
+        exact = Fractiles("exact", variation)
+        factor = exact.characteristic if symbol == "k_n" else exact.design
+        checks += [
+            Check(f"{symbol}, V {variation}, n = {n:g}", float(factor(n)), printed=printed)
+            for n, printed in zip(SIZES, row, strict=True)
+            if printed and n in (1, 4, 10, 30, math.inf)
+        ]
+    return Topic(
+        "Tables D1 and D2 against the exact expressions",
+        '`fractiles = "table"` returns the printed values themselves. Ours here is `fractiles = "exact"`. The finite '
+        "columns of Table D2 follow p = 0.999 and not Φ(3.04), so the exact k_d,n lies a little below them.",
+        checks,
+    )
+
+
+def prior_knowledge() -> Topic:
+    printed = {1: (0.80, 0.70, 0.60), 2: (0.90, 0.80, 0.70)}
+    checks = [
+        Check(
+            f"η_k, {'one test' if n == 1 else 'two or three'}, V_r = {V_r}",
+            prior_reduction(V_r, n),
+            printed=eta,
+            absolute=0.005,
+        )
+        for n, row in printed.items()
+        for V_r, eta in zip((0.05, 0.11, 0.17), row, strict=True)
+    ]
+    return Topic("Table D3: prior knowledge", "The reduction η_k of D8.4.", checks)
+
+
+def single_property() -> Topic:
+    coupons = np.array([4.40, 3.82, 4.42, 4.45, 3.66])
+    return Topic(
+        "D7 on Nguyen's shear coupons",
+        "X_k of G_LT in GPa, from the five coupons of section I (Table 3.13), with a normal distribution.",
+        [
+            Check("With the floor V ≥ 0.10", property_values(coupons).X_k, 3.183, absolute=0.0005),
+            Check("Without it", property_values(coupons, floor=0).X_k, 3.267, absolute=0.0005),
+        ],
+    )
+
+
+TOPICS = [fractile_tables, prior_knowledge, single_property]
