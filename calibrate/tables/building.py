@@ -1,6 +1,6 @@
 """From a block of rows under a header to a table, with the record of how it was read."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ from calibrate.errors import InputError, Notice, listing
 from calibrate.tables.column_units import link_unit_columns, named_column, state_units
 from calibrate.tables.decimals import speaks_for_file, stated_mark
 from calibrate.tables.headings import Heading
-from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds, numeric_columns
+from calibrate.tables.kinds import EMPTY, NUMBER, Kinds, numeric_columns
 from calibrate.tables.layout import Block
 from calibrate.tables.sheet import MAX_ROWS, Sheet, column_letters, too_many_rows
 from calibrate.tables.table import Column, LeftOut, Reading, ReadOptions, Table, place
@@ -44,7 +44,7 @@ def build_table(path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, opt
     )
     return Table(
         [
-            Column(*c.heading.names[:2], c.heading.aliases, (at,), c.values, c.text, c.labels)
+            Column(c.heading.name, c.heading.header, c.heading.aliases, (at,), c.values, c.text, c.labels)
             for at, c in sources.items()
         ],
         (reading,),
@@ -86,23 +86,19 @@ def _column_cells(sheet: Sheet, kinds: Kinds, block: Block, reading: Reading) ->
 def _origins(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, Indices]:
     """For columns with cells merged down, or with labels on rows of their own, return the row that each test reads."""
     tests = block.tests
-    origins: dict[int, Indices] = {}
+    origins: dict[int, Indices] = defaultdict(tests.copy)
+    first_row = sheet.rows[block.header.rows.stop - 1] + 1
     for area in sheet.merged:
         top, left = np.searchsorted(sheet.rows, area.top), int(np.searchsorted(sheet.columns, area.left))
-        if area.bottom > area.top and block.header.rows.stop <= top < len(sheet.rows) and left < len(sheet.columns):
-            if (sheet.rows[top], sheet.columns[left]) == (area.top, area.left):
-                first, last = np.searchsorted(tests, [top, np.searchsorted(sheet.rows, area.bottom, "right")])
-                if left not in origins:
-                    origins[left] = tests.copy()
-                origins[left][first:last] = top
-    unused = ~kinds[tests].any(axis=0)
-    for row in block.verdicts:
-        filled, below = np.flatnonzero(kinds[row]), int(np.searchsorted(tests, row))
-        if len(filled) == 1 and unused[filled[0]] and row >= block.header.rows.stop and below < len(tests):
-            if (column := int(filled[0])) in block.header.headings and kinds[row, column] == TEXT:
-                if column not in origins:
-                    origins[column] = tests.copy()
-                origins[column][below] = row
+        is_filled = area.top in sheet.rows[top : top + 1] and area.left in sheet.columns[left : left + 1]
+        if is_filled and first_row <= area.top < area.bottom:
+            first, last = np.searchsorted(tests, [top, np.searchsorted(sheet.rows, area.bottom, "right")])
+            origins[left][first:last] = top
+    unused = {column for column in block.header.headings if not kinds[tests, column].any()}
+    for row in block.verdicts if unused else ():
+        filled, below = np.flatnonzero(kinds[row]).tolist(), np.searchsorted(tests, row)
+        if len(filled) == 1 and filled[0] in unused and sheet.rows[row] >= first_row and below < len(tests):
+            origins[filled[0]][below] = row
     return origins
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def read_header(sheet: Sheet, kinds: Kinds, anchor: int, earliest: int = 0) -> H
     texts = {row: _texts(sheet, row) for row in rows}
     if len(rows) > 1 and _counts_columns(texts[last]):
         del texts[last]
-    units_rows = [row for row in texts if is_units_row(texts[row])]
+    units_rows = [row for row in texts if is_units_row(texts[row]) or is_units_row(list(compress(texts[row], numeric)))]
     name_rows = [row for row in texts if row not in units_rows] or [units_rows.pop(0)]
     borrowed = _spread_groups(sheet, texts, name_rows)
     headings = {}
@@ -127,10 +128,11 @@ def _continues_below(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
     if _counts_columns(texts):
         return bool((kinds[row] != NUMBER).any() or (~numeric & (kinds[row] == NUMBER)).any())
     values = [text for text, kind in zip(texts, kinds[row], strict=True) if kind in (NUMBER, UNUSABLE)]
-    if is_units_row(texts) and all(parse_unit(text) for text in values):
-        return len(values) < sum(bool(parse_unit(text)) for text in texts[1:]) or not values
+    over_numbers = list(compress(texts, numeric))
+    if is_units_row(over_numbers) and all(parse_unit(text) for text in values):
+        return any(parse_unit(text) for text in over_numbers if text not in (*values, "-")) or not values
     filled = np.flatnonzero(kinds[row] != EMPTY)
-    if sheet.rows[row] != sheet.rows[row - 1] + 1 and sheet.name is not None:
+    if sheet.after_blank[row]:
         return False
     under_groups = [column for left, right in sheet.merged_across(row - 1) for column in range(left, right)]
     if len(filled) > 1 and set(filled.tolist()) <= set(under_groups) and len(under_groups) < kinds.shape[1]:
@@ -146,9 +148,7 @@ def _continues_below(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
 def _continues_above(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> bool:
     if is_units_row(_texts(sheet, row + 1)) and (kinds[row] == TEXT).sum() > 1:
         return True
-    if sheet.rows[row + 1] != sheet.rows[row] + 1 and sheet.name is not None:
-        return False
-    if sheet.rows[row + 1] > sheet.rows[row] + 1 + max(shown(cell).count("\n") for cell in sheet.cells[row]):
+    if sheet.after_blank[row + 1]:
         return False
     texts = _texts(sheet, row)
     filled = [column for column, text in enumerate(texts) if text]
@@ -167,7 +167,7 @@ def _continues_above(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
 def _spread_groups(sheet: Sheet, texts: dict[int, list[str]], name_rows: list[int]) -> set[int]:
     """Spread a group's name over the columns to its right, where a text file has lost the merging of its cells."""
     borrowed = set()
-    for row, below in zip(name_rows, name_rows[1:], strict=False):
+    for row, below in pairwise(name_rows):
         if sheet.merged_across(row):
             continue
         for column in range(1, len(texts[row])):
@@ -229,9 +229,10 @@ def distinct_headings(headings: dict[int, Heading], numeric: Mask) -> dict[int, 
             headings[column] = replace(
                 heading.without_unit(), aliases=(*heading.aliases, *[heading.name][: not unlike])
             )
-    for longer in (lambda h: h.aliases[0] if h.aliases else h.name, lambda h: h.header):
+    for with_unit in (False, True):
         counts = Counter(heading.name for heading in headings.values())
         for column, heading in headings.items():
             if counts[heading.name] > 1:
-                headings[column] = replace(heading, name=longer(heading), aliases=(*heading.aliases, heading.name))
+                longer = heading.header if with_unit else next(iter(heading.aliases), heading.name)
+                headings[column] = replace(heading, name=longer, aliases=(*heading.aliases, heading.name))
     return headings

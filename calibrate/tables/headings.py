@@ -15,6 +15,7 @@ _UNMISTAKABLE = re.compile(
     r"(?i:[kd]a?n|[kmg]pa|kips?|ksi|psi|lbf|kgf|mm|μm|με|%|microstrain|tonnes?|knmm?|nmm)(?![^\W\d])"
     r"|(MN|MNm|Nm)\b|N[/*.\- ]mm?|(cm|m|in)\^?[2346]$"
 )
+_MASS = re.compile(r"(?i)\bmass[ae]?\b")
 _SCALED_NAME = re.compile(r"(?:[x*/]\s*|\s)10\s*\^\s*-?\d|[x*]\s*10(-?\d|00+)\b")
 
 
@@ -45,6 +46,8 @@ class Heading:
 @lru_cache(maxsize=4096)
 def split_heading(text: str) -> Heading:
     heading = _split(text.strip(), tidy(text))
+    if heading.unit and heading.unit.label == "kg" and _MASS.search(heading.name):
+        return replace(heading, unit=Unit("kg", 1.0, None, "kg"))
     if heading.has_one_letter_unit and heading.unit and heading.unit.label in "tk":
         meaning = "tonnes of force" if heading.unit.label == "t" else "kips"
         doubt = f"its ({heading.unit.label}) was read as {meaning}. If that is no unit, rename the column."
@@ -61,12 +64,15 @@ def split_heading(text: str) -> Heading:
 def _split(text: str, header: str) -> Heading:
     for bracket in reversed(list(_BRACKETS.finditer(header))):
         before, inside, after = header[: bracket.start()], bracket[0][1:-1].strip(), header[bracket.end() :]
+        after = re.sub(r"^\s*(?:[*†‡]+|[¹²³⁴⁵ᵃᵇᶜ]+\)?)$", "", after)
         name = tidy(f"{before.rstrip(' ,')} {after}")
         # In a/(m) or (t)^2 the bracket is part of a formula.
-        if not name or re.match(r"\s*[/^+²³]|\s*\*\s*\w", after) or (inside == "1" and bracket[0][0] == "("):
+        if not name or re.match(r"\s*[/^+]|\s*\*\s*\w", after) or (inside == "1" and bracket[0][0] == "("):
             continue
         name = name.removesuffix("/").rstrip()
-        if unit := parse_unit(inside) or parse_unit(inside.removeprefix("in ")):
+        if re.fullmatch(r"in (kips?|lb[fs]?|k)", inside):
+            return Heading(name, header, problem=f'has "{inside}", which may be a force or a moment. State its unit')
+        if unit := parse_unit(inside.removeprefix("in ")) or parse_unit(inside):
             return _with_scale_bracket(Heading(name, header, unit))
         if is_ton(inside):
             return Heading(name, header, problem=ton_problem(inside))
@@ -78,7 +84,9 @@ def _split(text: str, header: str) -> Heading:
             name, rest = tidy(text[: cut.start()]).rstrip(" ,"), text[cut.end() :].strip()
             spelling = rest.replace("_per_", "/").replace("N_mm2", "N/mm2").replace("_", " ")
             clear = _UNMISTAKABLE.match(plain_signs(spelling))
-            spelled_out = pattern is _SPELLED_OUT and (rest in ("m", "N", "cm", "in", "ft", "°") or len(rest) > 2)
+            spelled_out = pattern is _SPELLED_OUT and (
+                rest in ("m", "N", "cm", "in", "ft", "°") or len(rest.encode()) > 2
+            )
             if (clear or spelled_out) and re.search(r"[^\W\d]", name) and (unit := parse_unit(spelling)):
                 return Heading(name, header, unit)
     return Heading(header, header)

@@ -51,9 +51,8 @@ def _is_named(sheet: Sheet, kinds: Kinds, row: int, needed: Collection[str]) -> 
     return bool((below & (kinds[row] == TEXT)).any()) or any(folded(name) in names for name in needed)
 
 
-def find_blocks(sheet: Sheet, kinds: Kinds, first: Header, needed: Collection[str]) -> list[Block]:
+def find_blocks(sheet: Sheet, kinds: Kinds, first: Header) -> list[Block]:
     """Return the tests under the first header, and under each later one that names the same columns."""
-    wanted = {folded(name) for name in needed} & first.known_names
     blocks = [Block(first, np.empty(0, dtype=np.intp), _above_header(sheet, kinds, first))]
     spans: list[list[range]] = [[]]
     start, is_foreign = first.rows.stop, False
@@ -67,8 +66,7 @@ def find_blocks(sheet: Sheet, kinds: Kinds, first: Header, needed: Collection[st
         if header is None:
             break
         start = header.rows.stop
-        shared = sum(folded(heading.name) in first.known_names for heading in header.headings.values())
-        is_foreign = shared < 0.7 * max(len(first.headings), len(header.headings)) or not wanted <= header.known_names
+        is_foreign = not _continues(header, first)
         if is_foreign or _repeats(header, blocks[-1].header):
             reason = "the header of another table" if is_foreign else "the header again"
             blocks[-1].verdicts |= dict.fromkeys(header.rows, Verdict(False, reason))
@@ -84,7 +82,7 @@ def judged_block(sheet: Sheet, kinds: Kinds, block: Block) -> Block:
     """Return the block without its statistics and notes."""
     rows = block.tests
     within = slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] == len(rows) - 1 else rows
-    verdicts = RowJudge(sheet.cells[within], kinds[within], sheet.rows[within], block.header.headings).verdicts()
+    verdicts = RowJudge(sheet.cells[within], kinds[within], sheet.after_blank[within], block.header.headings).verdicts()
     tests = np.delete(rows, [at for at, verdict in verdicts.items() if not verdict.is_test])
     return Block(block.header, tests, block.verdicts | {int(rows[at]): verdict for at, verdict in verdicts.items()})
 
@@ -115,7 +113,7 @@ def _later_headers(sheet: Sheet, kinds: Kinds, first: Header) -> Iterator[Header
             header = read_header(sheet, kinds, row, earliest=max(done, row - (first.name_row - first.rows.start)))
         elif not heads_numbers or numbers[row]:
             continue
-        elif is_units_row(texts):
+        elif is_units_row([text for text, wanted in zip(texts, numeric, strict=True) if wanted]):
             header = _with_new_units(current, row, texts, numeric.tolist())
         elif _starts_table(sheet, kinds, row, filled) and not _is_header_soon(sheet, row, known):
             header = read_header(sheet, kinds, row, earliest=row)
@@ -126,7 +124,7 @@ def _later_headers(sheet: Sheet, kinds: Kinds, first: Header) -> Iterator[Header
 
 
 def _starts_table(sheet: Sheet, kinds: Kinds, row: int, filled: list[str]) -> bool:
-    is_apart = sheet.rows[row] > sheet.rows[row - 1] + 1 or not (kinds[row - 1] == NUMBER).any()
+    is_apart = sheet.after_blank[row] or not (kinds[row - 1] == NUMBER).any()
     heads = ((kinds[row] == TEXT) & (kinds[row + 1 : row + 3] == NUMBER).any(axis=0)).sum()
     covers = (kinds[row] != EMPTY)[kinds[row + 1] == NUMBER].all()
     return bool(
@@ -145,7 +143,15 @@ def _with_new_units(header: Header, row: int, texts: list[str], numeric: list[bo
         else heading
         for column, heading in header.headings.items()
     }
-    return Header(range(row, row + 1), header.name_row, headings)
+    return Header(range(row, row + 1), row, headings)
+
+
+def _continues(header: Header, first: Header) -> bool:
+    """Tell a header over more tests from one over, say, their means, which lacks the columns that name a test."""
+    known = header.known_names
+    is_shared = [any(folded(name) in known for name in heading.names) for heading in first.headings.values()]
+    fewest = min(len(first.headings), len(header.headings))
+    return (all(is_shared[:2]) and sum(is_shared) >= 0.7 * fewest) or sum(is_shared) >= 0.9 * len(is_shared)
 
 
 def _repeats(header: Header, earlier: Header) -> bool:

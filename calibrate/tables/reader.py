@@ -13,7 +13,7 @@ from calibrate.tables.decoding import read_bytes
 from calibrate.tables.formats.opening import open_workbook
 from calibrate.tables.formats.text import read_text
 from calibrate.tables.formats.workbook import Workbook, plain_cells
-from calibrate.tables.header import Header, distinct_headings, stacked_heading
+from calibrate.tables.header import Header, distinct_headings, is_units_row, stacked_heading, with_unit_cell
 from calibrate.tables.joining import join_tables
 from calibrate.tables.kinds import NUMBER, UNUSABLE, Kinds, kinds_of, numeric_columns
 from calibrate.tables.layout import Block, find_blocks, first_header, judged_block
@@ -43,14 +43,22 @@ class _Candidate:
     def has_numbers(self) -> bool:
         return bool(np.isin(self.kinds[self.header.rows.stop :], (NUMBER, UNUSABLE)).any())
 
-    def table(self, path: Path, options: ReadOptions, needed: Collection[str]) -> Table:
-        blocks = find_blocks(self.sheet, self.kinds, self.header, needed)
+    def table(self, path: Path, options: ReadOptions) -> Table:
+        blocks = find_blocks(self.sheet, self.kinds, self.header)
         if not any(len(block.tests) for block in blocks):
+            row = self.sheet.rows[self.header.name_row]
             raise InputError(
-                f"{self.sheet.title}: there are no tests under the header in row {self.sheet.rows[self.header.name_row]}. "
+                f"{self.sheet.title}: there are no tests under the header in row {row}. "
                 "If the names are in another row, give it with --header-row (header_row in a study)."
             )
-        return join_tables([build_table(path, self.sheet, self.kinds, block, options) for block in blocks])
+        table = join_tables([build_table(path, self.sheet, self.kinds, block, options) for block in blocks])
+        if later := [str(self.sheet.rows[block.header.rows.start]) for block in blocks[1:]]:
+            message = (
+                f"{self.sheet.title}: the header changes in row {listing(later)}. "
+                "The rows below it are read as further tests, by the names and units given there."
+            )
+            table.warnings = [*table.warnings, Notice("header-changes", message)]
+        return table
 
 
 def read_table(path: Path | str, options: ReadOptions = _AS_FOUND, needed: Collection[str] = ()) -> Table:
@@ -66,7 +74,7 @@ def read_table(path: Path | str, options: ReadOptions = _AS_FOUND, needed: Colle
     else:
         chosen = _choose_sheet(path, workbook, options, needed)
     del data, workbook
-    return chosen.table(path, options, needed)
+    return chosen.table(path, options)
 
 
 def read_every_sheet(
@@ -81,7 +89,7 @@ def read_every_sheet(
         return
     for name in workbook.sheet_names:
         try:
-            yield name, _Candidate.of(workbook.sheet(name), options, ()).table(path, options, ())
+            yield name, _Candidate.of(workbook.sheet(name), options, ()).table(path, options)
         except InputError as error:
             yield name, error
 
@@ -107,7 +115,8 @@ def _sheet_name(path: Path, workbook: Workbook, wanted: str) -> str:
 
 def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: Collection[str]) -> _Candidate:
     best: _Candidate | None = None
-    best_merit, rivals = (False, -1), []
+    best_merit = (False, -1)
+    rivals: list[str] = []
     refusals: list[InputError] = []
     for name in workbook.sheet_names:
         try:
@@ -131,8 +140,9 @@ def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: 
                 f"{path.name}: none of the sheets {listing(rivals, 20)} has a column {names}. "
                 "`calibrate inspect` lists the columns of each; --sheet (sheet in a study) chooses one."
             )
+        what = f"the columns {names}" if needed else "a table"
         raise InputError(
-            f"{path.name}: the sheets {listing(rivals, 20)} each have {f'the columns {names}' if needed else 'a table'}. "
+            f"{path.name}: the sheets {listing(rivals, 20)} each have {what}. "
             "Choose one with --sheet (sheet in a study)."
         )
     best.sheet.notices += [Notice("sheet-not-read", f"One sheet was not searched. {error}") for error in unread]
@@ -143,17 +153,24 @@ def table_from_frame(frame: Any, options: ReadOptions = _AS_FOUND, name: str = "
     """Return a pandas DataFrame as a table. Its rows are counted from 1, and a named index is a column."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    if not frame.notna().to_numpy().any():
+        raise InputError(f"{name} has no rows with values.")
     check_size(name, *frame.shape)
     values = frame.to_numpy(dtype=object, copy=True)
     values[frame.isna().to_numpy()] = ""
     labels = [[str(part).strip() for part in (label if isinstance(label, tuple) else [label])] for label in frame]
     cells = np.vstack([np.full((1, len(labels)), "header", dtype=object), plain_cells(values).reshape(frame.shape)])
     sheet = Sheet(name, None, cells, np.arange(len(cells)), np.arange(1, len(labels) + 1))
-    if len(sheet.rows) < 2:
-        raise InputError(f"{name} has no rows.")
     kinds = kinds_of(sheet.cells)
     parts = [[part for part in label if part and not part.startswith("Unnamed: ")] for label in labels]
-    headings = {column: stacked_heading(texts) for column, texts in enumerate(parts) if texts}
+    has_units = frame.columns.nlevels > 1 and is_units_row([label[-1] for label in labels])
+    headings = {
+        column: with_unit_cell(stacked_heading(texts[:-1]), texts[-1], numeric=True)
+        if has_units and len(texts) == frame.columns.nlevels
+        else stacked_heading(texts)
+        for column, texts in enumerate(parts)
+        if texts
+    }
     header = Header(range(1), 0, distinct_headings(headings, numeric_columns(kinds[1:])))
     block = judged_block(sheet, kinds, Block(header, np.arange(1, len(kinds))))
     return build_table(None, sheet, kinds, block, replace(options, header_row=None))

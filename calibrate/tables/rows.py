@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.arrays import Array, Indices
+from calibrate.arrays import Array, Mask
 from calibrate.tables.kinds import EMPTY, GAP, NUMBER, TEXT, UNUSABLE, Kinds, numeric_columns
 from calibrate.tables.numbers import cell_number
 from calibrate.tables.sheet import Cells, Percentage, excerpt, shown
@@ -39,12 +39,12 @@ class RowJudge:
     """Words alone cannot tell a row "SD" from a specimen "SD". So each row is also compared with the tests: whether it
     has an id of its own, whether it fills the cells that they fill, and whether its numbers are their statistics."""
 
-    def __init__(self, cells: Cells, kinds: Kinds, row_numbers: Indices, named: Collection[int]) -> None:
+    def __init__(self, cells: Cells, kinds: Kinds, after_blank: Mask, named: Collection[int]) -> None:
         self._cells, self._kinds = cells, kinds
-        self._after_blank = np.diff(row_numbers, prepend=row_numbers[:1]) > np.diff(row_numbers).min(initial=2)
+        self._after_blank = after_blank
         self._named = np.isin(np.arange(kinds.shape[1]), list(named))
         self._numeric = numeric_columns(kinds[(kinds == NUMBER).any(axis=1)]) & self._named
-        self._has_values = np.isin(kinds[:, self._numeric], (NUMBER, UNUSABLE)).any(axis=1)
+        self._has_values = np.count_nonzero(np.isin(kinds[:, self._numeric], (NUMBER, UNUSABLE)), axis=1) > 0
         self._words, self._notes = self._find_labels()
         ordinary = self._has_values.copy()
         ordinary[[row for row, (_, word) in self._words.items() if word.is_clear] + list(self._notes)] = False
@@ -142,7 +142,7 @@ class RowJudge:
             verdict = self._judge_labelled(row, *self._words[row])
             if verdict and not verdict.is_test:
                 self._summaries.add(row)
-            if verdict or row not in self._notes:
+            if row in self._summaries or row not in self._notes:
                 return verdict
         is_last = row >= self._ordinary[-1]
         if row in self._notes:
@@ -155,8 +155,8 @@ class RowJudge:
         """A test without results stays, so that the run can name it as excluded or faulty."""
         kinds, cells = self._kinds[row], self._cells[row]
         if row not in self._notes and not (row in self._words and self._words[row][1].is_clear):
-            like_ids = self._id is not None and self._id_shapes[_shape(cells[self._id])] > 0
-            if like_ids and ("9" in _shape(cells[self._id]) or (kinds != EMPTY).sum() > 1):
+            name = "" if self._id is None else shown(cells[self._id])
+            if self._id_shapes[_shape(name)] and ("9" in _shape(name) or len(name) < 3 or (kinds != EMPTY).sum() > 1):
                 return None
             is_among_tests = self._ordinary[0] - 1 <= row <= self._ordinary[-1] + 1 and not self._after_blank[row]
             if (kinds[self._numeric] == GAP).any() and (kinds == TEXT).any():
@@ -184,11 +184,19 @@ class RowJudge:
         if own_id:
             return Verdict(False, summary, True) if word.is_clear and not is_full else kept if word.is_clear else None
         names_row = column == self._id or self._numeric[column] or self._has_odd_id(row)
-        if word.is_clear or (follows and not (word.is_letter and is_full)):
+        if is_full and self._id is None and self._has_twin(row):
+            return kept if word.is_clear else None
+        if word.is_clear or (follows and (self._has_odd_id(row) or not (word.is_letter and is_full))):
             return Verdict(False, summary, is_doubtful=is_full)
         if not is_full and names_row and not word.is_letter and not any(map(str.isdigit, label)):
             return Verdict(False, summary, is_doubtful=True)
         return kept if (names_row and not word.is_letter) or follows else None
+
+    def _has_twin(self, row: int) -> bool:
+        """Tell whether a neighbour has the same labels, as the tests of a group "Average" have."""
+        labels = self._kinds[row] == TEXT
+        neighbours = [at for at in (row - 1, row + 1) if 0 <= at < len(self._cells)]
+        return any((self._cells[at, labels] == self._cells[row, labels]).all() for at in neighbours)
 
     def _judge_unlabelled(self, row: int) -> Verdict | None:
         follows = row - 1 in self._summaries

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from calibrate.arrays import Indices
+from calibrate.arrays import Indices, Mask
 from calibrate.errors import InputError, Notice
 
 Cells: TypeAlias = NDArray[np.object_]
@@ -94,6 +94,15 @@ class Sheet:
     @property
     def title(self) -> str:
         return sheet_title(self.file_name, self.name)
+
+    @cached_property
+    def after_blank(self) -> Mask:
+        """Which rows follow an empty one. In a file that is double spaced throughout, none does."""
+        steps = np.diff(self.rows)
+        if self.field_counts is not None:
+            for row in np.flatnonzero(steps > 1).tolist():
+                steps[row] -= "".join(self.cells[row]).count("\n")
+        return np.concatenate([[False], steps > steps.min(initial=2)])
 
     def merged_across(self, row: int) -> list[tuple[int, int]]:
         """Return the first index and the one past the last, for each cell in a row that spans several columns."""

@@ -214,6 +214,7 @@ def _split_scale(spelling: str) -> tuple[float, str]:
 def _product(spelling: str) -> tuple[float, Dimension] | None:
     spelling = re.sub(r"\bsq\.?\s*(in|ft|mm|cm|m)\b\.?", r"\g<1>2", spelling.replace(" per ", "/"))
     spelling = re.sub(r"\b(short|long|metric) ton(?:ne)?s?\b", r"\1_ton", spelling).replace("metric_ton", "tonne")
+    spelling = re.sub(r"(?<=N)([-.* ]?)M$", r"\1m", spelling)
     factor, force, length = 1.0, 0.0, 0.0
     for index, part in enumerate(spelling.split("/")):
         part = part.strip().replace(" x ", "*")
@@ -248,8 +249,6 @@ def _atoms(word: str) -> list[tuple[float, Dimension]]:
         return []
     for cut in range(len(word) - 1, 0, -1):
         pair = [_EXACT.get(half) or _CASELESS.get(half.lower()) for half in (word[:cut], word[cut:])]
-        if word[cut:] == "M" and word.isupper() and word[:cut] in ("N", "KN", "MN"):
-            pair[1] = _EXACT["m"]
         if word[:cut] == "n" and word[cut:] == "mm":
             pair[0] = _EXACT["N"]
         if pair[0] and pair[1] and {pair[0][1], pair[1][1]} == {FORCE, LENGTH}:

@@ -20,6 +20,10 @@ from calibrate.tables.units import NUMBER as PURE_NUMBER
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit
 
 _DITTO = ('"', "''", "〃", "„", "”", "“", '-"-', "ditto", "do.", "dto.", "dito", "idem")
+_FLAGS = {"x", "*", "yes", "y", "ja", "oui", "true", "✓"}
+_REMARKS = re.compile(
+    r"(?i)remar[kq]|\bnot[ea]s?\b|omment|merkung|hinweis|observa|flag|exclu|outlier|invalid|stopped|status|reason"
+)
 _DECIMAL_FLAG = "--decimal point or --decimal comma (decimal in a study)"
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{0,4}.*|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[-. ]\d\d")
 _PERCENT = Unit("%", 0.01, PURE_NUMBER)
@@ -75,12 +79,8 @@ class ColumnCells:
         for ditto in set(_DITTO).intersection(text.tolist()):
             repeat |= text == ditto
         empty = self.kinds == EMPTY
-        # Where a label stands in two rows running, each row has its own, and an empty cell is a gap.
-        is_written_once = (
-            len(text) > 0 and not empty[0] and not ((text[1:] == text[:-1]) & ~empty[1:] & ~repeat[1:]).any()
-        )
         notices = []
-        if is_written_once and empty.any():
+        if empty.any() and self._is_written_once(text[~repeat], empty[~repeat]):
             repeat |= empty
             message = (
                 f"{self.title}: {self.heading.name} is written only where it changes. Its {empty.sum():,} empty cells "
@@ -88,6 +88,15 @@ class ColumnCells:
             )
             notices.append(Notice("labels-filled-down", message))
         return text[np.maximum.accumulate(np.where(repeat, 0, np.arange(len(text))))], notices
+
+    def _is_written_once(self, text: Labels, empty: Mask) -> bool:
+        """Tell labels that hold until the next one from labels with gaps, and from the occasional remark or flag."""
+        labels = text[text != ""]
+        is_flag = (len(labels) > 1 and len(set(labels)) == 1) or {label.lower() for label in labels} <= _FLAGS
+        said_again = ((text[1:] == text[:-1]) & (text[1:] != "")).sum()
+        return bool(
+            not empty[0] and 10 * said_again < empty.sum() and not is_flag and not _REMARKS.search(self.heading.name)
+        )
 
     def values(self) -> Values:
         return _Parsing(self).values()

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from calibrate.tables.numbers import cell_number
 from calibrate.tables.units import parse_unit
@@ -50,7 +51,7 @@ def _unquoted(field: str) -> str:
 def _extents(rows: list[list[Span]]) -> list[Span]:
     """Return where each column begins and ends, or nothing if the columns are not aligned."""
     extents = [(min(start for start, _ in spans), max(end for _, end in spans)) for spans in zip(*rows, strict=True)]
-    return extents if all(left[1] < right[0] for left, right in zip(extents, extents[1:], strict=False)) else []
+    return extents if all(left[1] < right[0] for left, right in pairwise(extents)) else []
 
 
 def _columns(spans: list[Span], extents: list[Span]) -> list[int] | None:
@@ -69,12 +70,13 @@ def _placed(line: str, token: re.Pattern[str], width: int, extents: list[Span]) 
         return [], True
     if words[0] in ("#", "%"):
         words = words[1:]
-    for fields in (_with_units_attached(words), _PHRASE.findall(line), words):
-        if len(fields) == width:
-            return fields, True
     matches = list(token.finditer(line))
     # With single spaces, short numbers line up by chance.
     columns = _columns([match.span() for match in matches], extents) if extents and "  " in line else None
+    if token is _WORD or columns is None or not any(map(cell_number, words)):
+        for fields in (_with_units_attached(words), _PHRASE.findall(line), words):
+            if len(fields) == width:
+                return fields, True
     if columns is not None:
         fields = [""] * width
         for match, column in zip(matches, columns, strict=True):

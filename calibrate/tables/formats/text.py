@@ -56,7 +56,7 @@ def read_text(name: str, data: bytes, separator: str | None, encoding: str | Non
                 sheet = _sheet(name, _records_by_line(islice(lines(), skipped, None), sign, skipped + 1))
     except UnicodeError:
         raise InputError(
-            f"{name} is not valid {encoding} text. Save it as UTF-8, or give the right --encoding (encoding in a study)."
+            f"{name} is not valid {encoding} text. Save it as UTF-8, or give its --encoding (encoding in a study)."
         ) from None
     sheet.separator, sheet.encoding, sheet.notices = sign, encoding, notices
     return sheet
@@ -99,9 +99,10 @@ def _detect_separator(sample: list[str]) -> str:
     """Return the separator that gives a header as wide as the rows below it, and the most numbers."""
     lines = [line.rstrip("\n") for line in sample if line.strip()]
     lines = lines[:100] + lines[100:][-100:]
-    if sum(cell_number(line.strip()) is not None for line in lines) > len(lines) / 2 and "," not in lines[0]:
-        if not any(sign in line for line in lines for sign in "\t;"):
-            return ";" if any("," in line for line in lines) else ","
+    lone_numbers = sum(cell_number(line.strip()) is not None for line in lines if " " not in line.strip())
+    is_one_column = lone_numbers > len(lines) / 2 and not any(sign in line for line in lines for sign in "\t;")
+    if is_one_column and not any("," in line and not re.search(r"\d,\d", line) for line in lines):
+        return ";" if any("," in line for line in lines) else ","
 
     def merit(sign: str) -> tuple[bool, int, int]:
         rows = [line.split() if sign == " " else _fields(line, sign) for line in lines]
