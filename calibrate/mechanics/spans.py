@@ -38,7 +38,7 @@ class LoadedSpan:
 
 def loaded_span(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> LoadedSpan:
     """Return the span that holds x_P, measured from the first support. L_2 and L_3 are zero or NaN where absent."""
-    require_positive(L_1=L_1)
+    require_positive(L=L_1)
     require_not_negative(L_2=L_2, L_3=L_3)
     L_1, x_P, L_2, L_3 = np.broadcast_arrays(1.0 * L_1, 1.0 * x_P, np.nan_to_num(L_2), np.nan_to_num(L_3))
     refuse((L_3 > 0) & (L_2 == 0), "L_3 is given without L_2. Number the spans from the first support.")

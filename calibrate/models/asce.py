@@ -8,7 +8,8 @@ from calibrate.mechanics.rows import refuse
 from calibrate.mechanics.sections import BOX, I_SHAPE, check_dimensions, shape_codes
 from calibrate.mechanics.spans import loaded_span
 from calibrate.models import frp_inputs as frp
-from calibrate.models.hampton import SHEAR_FACTOR_QUANTITIES, SHEAR_FACTOR_STEPS, SOURCE
+from calibrate.models.hampton import SHEAR_FACTOR_QUANTITIES, SHEAR_FACTOR_STEPS
+from calibrate.models.hampton_solver import SOURCE
 from calibrate.models.model import Model, Quantity, Step
 
 LTB, RUPTURE, FLANGE, WEB = "ltb", "rupture", "flange-buckling", "web-buckling"
@@ -20,8 +21,8 @@ def moment_gradient_factor(M_max: Numbers, M_A: Numbers, M_B: Numbers, M_C: Numb
     return np.asarray(12.5 / (2.5 + (3 * np.abs(M_A) + 4 * np.abs(M_B) + 3 * np.abs(M_C)) / np.abs(M_max)))
 
 
-def point_load_factor(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Array:
-    span = loaded_span(L_1, x_P, L_2, L_3)
+def point_load_factor(L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Array:
+    span = loaded_span(L, x_P, L_2, L_3)
     return moment_gradient_factor(span.M_max, *(span.moment(span.length * at) for at in (0.25, 0.5, 0.75)))
 
 
@@ -113,9 +114,9 @@ def governing_load(
 
 
 def caution(
-    z_g: Numbers = 0.0, L_1: Numbers = np.nan, x_P: Numbers = np.nan, L_2: Numbers = 0.0, L_3: Numbers = 0.0
+    z_g: Numbers = 0.0, L: Numbers = np.nan, x_P: Numbers = np.nan, L_2: Numbers = 0.0, L_3: Numbers = 0.0
 ) -> Labels:
-    return frp.cautions(frp.load_height_case(z_g), frp.longer_span_case(loaded_span(L_1, x_P, L_2, L_3)))
+    return frp.cautions(frp.load_height_case(z_g), frp.longer_span_case(loaded_span(L, x_P, L_2, L_3)))
 
 
 _MOMENTS = {LTB: "M_ltb", RUPTURE: "M_rupture", FLANGE: "M_flange", WEB: "M_web"}
@@ -143,7 +144,9 @@ _BENDING_STEPS = (
     *frp.SECTION_STEPS,
     *frp.WEB_STEPS,
     frp.MODULUS_STEP,
+    frp.LOAD_EFFECT_STEP,
     Step(("C_b",), moment_gradient_factor),
+    Step(("C_b",), point_load_factor),
     Step(("f_web",), web_buckling_stress),
     Step(("f_flange",), flange_buckling_stress),
     Step(("M_ltb",), ltb_moment),
@@ -156,13 +159,12 @@ _MOMENT_STEPS = (
     frp.alias("L_b", "L"),
     Step(("r_t", "mode"), governing_moment, {"limit_state": "governing"}),
     *(frp.alias("r_t", name, limit_state=state) for state, name in _MOMENTS.items()),
-    *(Step(("caution",), frp.height_caution, {"limit_state": state}) for state in ("governing", LTB)),
+    *(Step(("caution",), caution, {"limit_state": state}) for state in ("governing", LTB)),
 )
 _LOAD_STEPS = (
     *_BENDING_STEPS,
-    *frp.SPAN_STEPS,
+    Step(("x_P",), frp.midspan),
     *SHEAR_FACTOR_STEPS,
-    Step(("C_b",), point_load_factor),
     Step(("f_shear",), shear_buckling_stress),
     Step(("V_shear",), shear_strength),
     Step(("V_buckling",), shear_buckling_force),
@@ -198,7 +200,7 @@ MODELS: tuple[Model, ...] = (
         name="asce-moment",
         title="ASCE pre-standard: moment resistance",
         source=_SOURCE,
-        validity=_VALIDITY,
+        validity=_VALIDITY + " Give C_b, or the moments at the quarter points, or the place x_P of one point load.",
         quantities=frp.quantities_of(_MOMENT_STEPS, *_QUANTITIES, Quantity("r_t", "N*mm", "moment resistance")),
         steps=_MOMENT_STEPS,
         switches={"limit_state": ("governing", *_MOMENTS)},

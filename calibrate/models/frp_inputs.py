@@ -47,11 +47,10 @@ _SHARED = (
     Quantity("nu_mat", "", "Poisson's ratio of the mat layers", positive=False),
     Quantity("F_L", "MPa", "longitudinal strength: the lower of tension and compression"),
     Quantity("F_LT", "MPa", "in-plane shear strength"),
-    Quantity("L", "mm", "span"),
-    Quantity("L_1", "mm", "first span"),
+    Quantity("L", "mm", "span; the first, where there are several"),
     Quantity("L_2", "mm", "second span, if any", positive=False),
     Quantity("L_3", "mm", "third span, if any", positive=False),
-    Quantity("x_P", "mm", "distance of the load from the first support; midspan where only L is given"),
+    Quantity("x_P", "mm", "distance of the load from the first support; midspan of a single span unless given"),
     Quantity("z_g", "mm", "height of the load above the shear centre", positive=False),
     Quantity("L_b", "mm", "unbraced length; the loaded span unless given"),
     Quantity("M_per_P", "mm", "largest moment for a unit load"),
@@ -157,12 +156,12 @@ def section_modulus(I_y: Numbers, h: Numbers) -> Numbers:
     return 2 * I_y / h
 
 
-def single_span(L: Numbers) -> tuple[Numbers, Numbers]:
-    return L, L / 2
+def midspan(L: Numbers, L_2: Numbers = 0.0) -> Array:
+    return np.where(np.greater(L_2, 0), np.nan, L / 2)
 
 
-def unit_load_effects(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> tuple[Array, Array, Array]:
-    span = loaded_span(L_1, x_P, L_2, L_3)
+def unit_load_effects(L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> tuple[Array, Array, Array]:
+    span = loaded_span(L, x_P, L_2, L_3)
     return span.length, span.M_max, span.V_max
 
 
@@ -174,4 +173,5 @@ PANEL_STEPS = (
 WEB_STEPS = (alias("E_web", "E"), alias("E_T_web", "E_T"), alias("G_web", "G"))
 SECTION_STEPS = (*PANEL_STEPS, Step(("A", "I_y", "I_z", "I_t", "I_w"), thin_walled_properties))
 MODULUS_STEP = Step(("W_y",), section_modulus)
-SPAN_STEPS = (Step(("L_1", "x_P"), single_span), Step(("L_b", "M_per_P", "V_per_P"), unit_load_effects))
+LOAD_EFFECT_STEP = Step(("L_b", "M_per_P", "V_per_P"), unit_load_effects)
+SPAN_STEPS = (Step(("x_P",), midspan), LOAD_EFFECT_STEP)

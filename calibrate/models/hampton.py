@@ -7,9 +7,9 @@ from calibrate.mechanics.critical_moment import three_factor_moment
 from calibrate.mechanics.rows import refuse
 from calibrate.mechanics.spans import loaded_span
 from calibrate.models.frp_inputs import SECTION_STEPS, SPAN_STEPS, cautions, longer_span_case, quantities_of
+from calibrate.models.hampton_solver import MODELS as SOLVER_MODELS
+from calibrate.models.hampton_solver import SOURCE
 from calibrate.models.model import Model, Quantity, Step
-
-SOURCE = "W. G. Hampton, PhD thesis, Old Dominion University, 2020"
 
 
 def shear_form_factor(A: Numbers, I_y: Numbers, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers) -> Numbers:
@@ -23,19 +23,19 @@ def shear_factor(
     A: Numbers,
     I_y: Numbers,
     alpha_s: Numbers,
-    L_1: Numbers,
+    L: Numbers,
     x_P: Numbers,
     L_2: Numbers = 0.0,
     L_3: Numbers = 0.0,
 ) -> Array:
     """Return SF = P_2/P_1 (eq. 19), from the net area of the loaded span's moment diagram."""
-    area = loaded_span(L_1, x_P, L_2, L_3).moment_area
+    area = loaded_span(L, x_P, L_2, L_3).moment_area
     return np.asarray(area / (area + alpha_s * E * I_y / (A * G)))
 
 
-def gradient_term(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Array:
+def gradient_term(L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Array:
     """Return f of eq. 73. The thesis misplaces a bracket: L/π² multiplies both terms, or f would be no pure number."""
-    span = loaded_span(L_1, x_P, L_2, L_3)
+    span = loaded_span(L, x_P, L_2, L_3)
     d = span.a / span.length
     end_weight = 0.5 + 0.2 * span.continues_right - 0.2 * span.continues_left
     p, q = end_weight * (1 - d), (1 - end_weight) * d
@@ -58,8 +58,8 @@ def buckling_load(M_x: Numbers, M_per_P: Numbers) -> Numbers:
     return M_x / M_per_P
 
 
-def caution(L_1: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Labels:
-    span = loaded_span(L_1, x_P, L_2, L_3)
+def caution(L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0) -> Labels:
+    span = loaded_span(L, x_P, L_2, L_3)
     return cautions(
         (np.abs(span.a / span.length - 0.5) > 0.17, "The load lies outside the middle third of its span."),
         longer_span_case(span),
@@ -103,4 +103,5 @@ MODELS: tuple[Model, ...] = (
         reported=("f", "SF", "M_x", "M_tx"),
         never_from_columns=("caution", "f", "SF", "M_x", "M_tx"),
     ),
+    *SOLVER_MODELS,
 )
