@@ -3,6 +3,7 @@
 y is the major (horizontal) axis and z points upwards. A channel's flanges point towards +y.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -147,7 +148,8 @@ def _check(code: Indices, d: _Dimensions) -> None:
     refuse(
         beyond & (d.r > 0) & (code != BOX),
         f"I_t with fillets is known for t_w up to {junctions.THICKEST_WEB:g}·t_f and r up to "
-        f"{junctions.LARGEST_RADIUS:g}·t_f, but t_w = {{t_w}}, t_f = {{t_f}} and r = {{r}} mm. Check them, or set r = 0.",
+        f"{junctions.LARGEST_RADIUS:g}·t_f, but t_w = {{t_w}}, t_f = {{t_f}} and r = {{r}} mm. "
+        "Check them, or set r = 0.",
         t_w=d.t_w,
         t_f=thinner,
         r=d.r,
@@ -179,7 +181,7 @@ def _bending(parts: list[_Part], h: Array, *, y_c: Numbers = 0.0) -> dict[str, A
     }
 
 
-def _total(terms: list[Array]) -> Array:
+def _total(terms: Sequence[Array]) -> Array:
     return sum(terms[1:], terms[0])
 
 
@@ -196,7 +198,8 @@ def _plastic_modulus(layers: list[tuple[Array, Array, Array]]) -> Array:
 
 def _symmetric_plastic_modulus(d: _Dimensions, webs: int, fillets: int) -> Array:
     fillet_arm = d.clear - 2 * _FILLET_CENTROID * d.r
-    return d.b * d.t_f * d.h_w + webs * d.t_w * d.clear**2 / 4 + fillets / 2 * _FILLET_AREA * d.r**2 * fillet_arm
+    walls = d.b * d.t_f * d.h_w + webs * d.t_w * d.clear**2 / 4
+    return np.asarray(walls + fillets / 2 * _FILLET_AREA * d.r**2 * fillet_arm)
 
 
 def _i_section(d: _Dimensions) -> dict[str, Numbers]:

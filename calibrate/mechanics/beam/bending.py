@@ -53,8 +53,8 @@ def bend(mesh: Mesh) -> Bending:
 
     springs = mesh.springs[..., : Held.LATERAL].reshape(len(h), -1)
     free = np.isfinite(springs)
-    kept = banded.element_values(free, 4, 2)
-    band = banded.assemble_band(matrices * (kept[..., None] & kept[..., None, :]), 2)
+    kept = banded.element_values(1.0 * free, 4, 2)
+    band = banded.assemble_band(matrices * kept[..., None] * kept[..., None, :], 2)
     band[..., 0] += np.where(free, springs, 1)
     loads = banded.assemble(fixed_end[..., None], 2)[..., 0]
     loads[:, 0::2] += mesh.at_nodes.force
@@ -81,12 +81,17 @@ def _vertex(moment: Array) -> Array:
     return np.asarray((-moment[..., 1] / np.where(curved, 2 * moment[..., 2], np.inf)).clip(0, 1))
 
 
-def _peak(mesh: Mesh, moment: Array) -> Array:
+def largest_moment(moment: Array) -> Array:
+    """Return each row's moment of the largest size, with its sign; of two equal ones, the sagging."""
     xi = _vertex(moment)
     start, slope, curve = moment.transpose(2, 0, 1)
     values = np.concatenate([start, start + slope + curve, start + xi * (slope + xi * curve)], axis=1)
     sagging, hogging = values.max(axis=1), values.min(axis=1)
-    peak = np.where(sagging >= -hogging * (1 - 1e-9), sagging, hogging)
+    return np.where(sagging >= -hogging * (1 - 1e-9), sagging, hogging)
+
+
+def _peak(mesh: Mesh, moment: Array) -> Array:
+    peak = largest_moment(moment)
     sizes = np.abs(mesh.beams.loads[..., : Applied.LATERAL]).sum(axis=1)
     noise = _NEGLIGIBLE_MOMENT * (sizes[:, Applied.FORCE] * mesh.beams.length + sizes[:, Applied.MOMENT])
     return np.where(np.abs(peak) > noise, peak, 0)

@@ -1,0 +1,42 @@
+"""calibrate beam"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibrate.cli.options import Json
+
+
+def command(
+    source: Annotated[Path, typer.Argument(metavar="BEAM.toml", help="The beam's section, supports and loads.")],
+    sweep: Annotated[
+        str | None,
+        typer.Option(metavar="INPUT=VALUES", help="Vary one input: length=2m:8m:13, or height=top,0,bottom."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. By default, outputs/<file name>.")
+    ] = None,
+    write: Annotated[bool, typer.Option("--files/--no-files", help="Write the figures and tables.")] = True,
+    as_json: Json = False,
+) -> None:
+    """Find a beam's elastic critical moment, and its second-order response.
+
+    \b
+    calibrate beam beam.toml
+    calibrate beam beam.toml --sweep "loads[1].height=-150:150:7"
+    """
+    from calibrate.report.beam import beam_content, beam_files, beam_text
+    from calibrate.report.folder import write_files
+    from calibrate.report.text import safe_name, to_json
+    from calibrate.study.beam import run_beam
+
+    result = run_beam(source, sweep)
+    folder = out or Path("outputs") / safe_name(source.stem)
+    files = beam_files(result) if write else {}
+    for notice in write_files(folder, files, [source]) if files else []:
+        typer.echo(notice.message, err=True)
+    if as_json:
+        print(to_json(beam_content(result)))
+    else:
+        print(beam_text(result) + (f"\n\nWritten to {folder}: {', '.join(files)}" if files else ""))
