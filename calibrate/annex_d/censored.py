@@ -8,8 +8,9 @@ from scipy import special
 
 from calibrate.annex_d.factors import NO_SCATTER, Estimate, GroupFactors
 from calibrate.annex_d.fractiles import Fractiles
-from calibrate.annex_d.resistance import Sample, variation
+from calibrate.annex_d.resistance import Sample
 from calibrate.arrays import Array
+from calibrate.reliability.distributions import variation
 
 FEWEST_IN_TAIL = 4
 _MOST_STEPS = 200

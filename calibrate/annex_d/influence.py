@@ -6,8 +6,9 @@ import numpy as np
 from scipy import special
 
 from calibrate.annex_d.factors import NO_SCATTER, GroupFactors, ratio_weights
-from calibrate.annex_d.resistance import Rules, Sample, design_values, variation
+from calibrate.annex_d.resistance import Rules, Sample, design_values
 from calibrate.arrays import Array, Indices
+from calibrate.reliability.distributions import variation
 
 _FEWEST_FOR_OUTLIERS = 4
 _TESTS_PER_SUSPECT = 8

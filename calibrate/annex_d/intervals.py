@@ -9,9 +9,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from calibrate.annex_d.factors import NO_SCATTER, GroupFactors, ratio_weights
-from calibrate.annex_d.resistance import Rules, Sample, variation
+from calibrate.annex_d.resistance import Rules, Sample
 from calibrate.annex_d.specimens import OneWay
 from calibrate.arrays import Array, Indices
+from calibrate.reliability.distributions import variation
 
 Method: TypeAlias = Literal["studentised", "parametric"]
 FEWEST_TO_RESAMPLE = 15

@@ -46,6 +46,10 @@ def too_many_low(values: Array) -> float:
     return float(special.bdtrc(count - 1, len(values), _RARE)) if count else 1.0
 
 
+def seems_normal(values: Array, significance: float) -> bool:
+    return min(anderson_darling(values), skewed_low(values)) > significance
+
+
 def tail_gap(values: Array) -> float:
     """Return the lowest fractile that the values show with some precision, less that of the fitted normal."""
     share = float(np.clip(20 / len(values), 0.001, 0.05))

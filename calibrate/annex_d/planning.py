@@ -46,7 +46,7 @@ def plan(factors: GroupFactors, *, b: float, V_delta: float, n: int, targets: di
             return Goal(factor, target, None)
         return Goal(factor, target, bisect_left(range(n, _ENDLESS), True, key=lambda m: expected(factor, m) <= target))
 
-    sizes = np.union1d(_SIZES, [n]).astype(float)
+    sizes = np.union1d(_SIZES, [n, 2 * n]).astype(float)
     return Plan(
         n,
         sizes,

@@ -7,9 +7,10 @@ import numpy as np
 
 from calibrate.annex_d.compatibility import Check
 from calibrate.annex_d.effects import difference
-from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance, variation
+from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance
 from calibrate.annex_d.specimens import OneWay, encode
 from calibrate.arrays import Array, Indices, Labels
+from calibrate.reliability.distributions import variation
 
 _MOST_SPLITS = 3
 _MOST_SUBSETS = 20

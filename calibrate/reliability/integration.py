@@ -14,7 +14,7 @@ from calibrate.arrays import Array, Numbers
 from calibrate.reliability.distributions import Variable
 
 BETA_RANGE = (-3.0, 8.0)
-_SCORES = np.concatenate([np.arange(-6, 0, 0.2), np.arange(0, 6, 0.06), np.arange(6, 10.1, 0.2)])
+_SCORES = np.concatenate([np.arange(-24, -4) / 4, np.arange(-25, 150) / 25, np.arange(60, 101) / 10])
 _NODES = np.arange(-6, 10.01, 0.125)
 _WEIGHTS = special.softmax(-(_NODES**2) / 2)
 _SMALLEST = 1e-150
@@ -44,17 +44,22 @@ class Tabulated:
         return np.asarray(np.interp(u, self.scores, self.values))
 
     def __add__(self, other: Self) -> Self:
-        """Return the distribution of the sum. Integrating over the narrower term keeps the integrand smooth."""
-        narrow, wide = sorted((self, other), key=lambda term: float(term.at(4.0) - term.at(0.0)))
-        centre = narrow.at(0.0)
-        if narrow.values[0] == narrow.values[-1]:
-            return type(self)(wide.values + centre, wide.scores)
-        reach = np.hypot(narrow.at(_SCORES) - centre, wide.at(_SCORES) - wide.at(0.0))
+        """Return the distribution of the sum."""
+        for constant, rest in ((self, other), (other, self)):
+            if constant.values[0] == constant.values[-1]:
+                return type(self)(rest.values + constant.values[0], rest.scores)
+        own, others = self.at(_SCORES) - self.at(0.0), other.at(_SCORES) - other.at(0.0)
         # The quantiles that a sum of normals would have are only the places at which the sum is evaluated.
-        values = centre + wide.at(0.0) + np.sign(_SCORES.round(9)) * reach
-        remainder = np.interp(values[:, None] - narrow.at(_NODES), wide.values, wide.scores)
-        scores = -special.ndtri(np.minimum(special.ndtr(-remainder) @ _WEIGHTS, 1 - 1e-15))
-        return type(self)(values, np.maximum.accumulate(scores))
+        values = self.at(0.0) + other.at(0.0) + np.sign(_SCORES) * np.hypot(own, others)
+        # Integrating over the term that is the narrower there keeps the integrand smooth.
+        narrower = np.abs(own) < np.abs(others)
+        exceeded = np.empty_like(values)
+        exceeded[narrower] = other._exceeds(values[narrower, None] - self.at(_NODES)) @ _WEIGHTS
+        exceeded[~narrower] = self._exceeds(values[~narrower, None] - other.at(_NODES)) @ _WEIGHTS
+        return type(self)(values, np.maximum.accumulate(-special.ndtri(np.minimum(exceeded, 1 - 1e-15))))
+
+    def _exceeds(self, threshold: Array) -> Array:
+        return np.asarray(special.ndtr(-np.interp(threshold, self.values, self.scores)))
 
     def beta(self, threshold: Numbers) -> Array:
         """Return −Φ⁻¹ of the probability that the threshold is exceeded; ±∞ outside BETA_RANGE."""

@@ -10,7 +10,7 @@ from calibrate.annex_d.compatibility import Check, examine, judge
 from calibrate.annex_d.factors import NO_SCATTER, Estimate, GroupFactors
 from calibrate.annex_d.influence import Suspects, find_suspects, leave_each_out
 from calibrate.annex_d.intervals import bootstrap
-from calibrate.annex_d.normality import FEWEST_TESTS
+from calibrate.annex_d.normality import FEWEST_TESTS, seems_normal
 from calibrate.annex_d.planning import Factor, plan
 from calibrate.annex_d.resistance import Rules, calibrate_resistance
 from calibrate.annex_d.scatter import scatter_sources
@@ -47,7 +47,7 @@ def gather_evidence(
         if reliability.enabled and betas is None:
             undetermined.append("The scatter is too large for a reliability index.")
         evidence.append(Evidence(group.name, c.n, annex_d, found, betas, tuple(undetermined)))
-    return evidence, evidence_notices(evidence, diagnostics)
+    return evidence, evidence_notices(groups, evidence, diagnostics)
 
 
 @dataclass(frozen=True)
@@ -140,13 +140,14 @@ def _diagnose_one(
 
 def _influence(one: _Prepared, rules: Rules, significance: float) -> Influence:
     group, rows = one.group, one.suspects.outliers(significance)
-    ids, rest = tuple(map(str, group.ids)), None
+    ids, rest, normal = tuple(map(str, group.ids)), None, False
     if rows.size:
         size = (group.series_size or len(ids)) - len(rows)
         c = calibrate_resistance(group.sample[np.delete(np.arange(len(ids)), rows)], rules, series_size=size)
         rest = Estimate(size, c.b, c.V_delta, c.gamma_M, c.gamma_M_star)
+        normal = c.n < FEWEST_TESTS or c.s_delta < NO_SCATTER or seems_normal(np.log(c.delta), significance)
     without = leave_each_out(group.sample, rules, series_size=group.series_size)
-    return Influence(ids, without, tuple(ids[row] for row in rows), rest)
+    return Influence(ids, without, tuple(ids[row] for row in rows), rest, normal)
 
 
 def _repeats(one: _Prepared, factors: GroupFactors) -> Repeats | None:

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from calibrate.annex_d.compatibility import Check, Kind
+from calibrate.annex_d.specimens import OneWay, encode
 from calibrate.errors import Notice, listing
 from calibrate.study.evidence_schema import DiagnosticsSettings
-from calibrate.study.evidence_types import Achieved, Diagnostics, Evidence
+from calibrate.study.evidence_types import Achieved, Diagnostics, Evidence, Observations
 
 SYMBOLS = {"gamma_M": "γ_M", "gamma_M_star": "γ_M*"}
-_MOST_GROUPS = 4
+_MOST_GROUPS = 2
 _MOST_SUBJECTS = 3
+_RESTATED_SHARE = 0.95
 _NOTABLE_RISE = 1.02
 _NOTABLE_SHORTFALL = 0.05
 _WHOLE_STUDY = ("", "all", "all tests")
@@ -18,7 +22,9 @@ _WHOLE_STUDY = ("", "all", "all tests")
 _Finding = Callable[[Evidence, Diagnostics], str]
 
 
-def evidence_notices(evidence: Sequence[Evidence], settings: DiagnosticsSettings) -> list[Notice]:
+def evidence_notices(
+    groups: Sequence[Observations], evidence: Sequence[Evidence], settings: DiagnosticsSettings
+) -> list[Notice]:
     named = len(evidence) > 1 or any(group.name.casefold() not in _WHOLE_STUDY for group in evidence)
     notices = []
 
@@ -33,50 +39,43 @@ def evidence_notices(evidence: Sequence[Evidence], settings: DiagnosticsSettings
     def each(finding: _Finding) -> list[str]:
         return [finding(group, group.diagnostics) if group.diagnostics else "" for group in evidence]
 
-    tail_remedy = "set lower_tail = true under [diagnostics] to fit the tail alone"
-    if settings.lower_tail:
-        tail_remedy = "see the fit to the lower tail in the report"
+    observed = {group.name: group for group in groups}
     add(
         "outliers",
-        "Some tests stand apart from the rest",
+        "Some tests stand apart",
         each(_outliers),
         "Check their records. Nothing was removed: to leave one out, give its id and a reason under [data.exclude].",
     )
     add(
         "not-lognormal",
-        "r_e/r_t is not lognormal, as Annex D assumes",
+        "r_e/r_t is not lognormal",
         each(_shape),
-        f"Look for a mix of failure modes or test series, and {tail_remedy}.",
+        "Look for mixed failure modes, and "
+        + ("see the lower-tail fit." if settings.lower_tail else "try lower_tail = true under [diagnostics]."),
     )
     add(
         "trend",
-        "The model's error follows a trend",
-        each(_trends),
-        "One factor is then less safe at one end of the range: improve the model, or calibrate parts of the range.",
+        "The model's error has a trend",
+        each(lambda group, found: _trends(observed[group.name], group, found)),
+        "Improve the model, or calibrate parts of the range apart.",
     )
     add(
         "categories-differ",
-        "Categories of tests differ",
+        "Categories differ",
         each(_categories),
-        "Let the model allow for the difference, or add the column to group_by.",
-    )
-    add(
-        "split",
-        "A split into subsets would lower V_δ by more than chance",
-        each(_split),
-        "Split with group_by or where, if there is a physical reason and a designer can tell the subsets apart.",
+        "Let the model allow for it, or add the column to group_by.",
     )
     add(
         "repeated-tests",
         "Tests on one specimen resemble each other",
         each(_repeats),
-        "Annex D counts them as independent: allow for that in the factor, and make further tests on new specimens.",
+        "Allow for it in the factor, or test more specimens.",
     )
     add(
         "stopped-tests",
-        "The tests that were stopped before failure point to a larger factor",
+        "Stopped tests add to the scatter",
         each(_stopped),
-        "They show more scatter than the failures alone: check their last loads, and allow for it in the factor.",
+        "Check their last loads, and allow for it in the factor.",
     )
     if settings.target_gamma_M or settings.target_gamma_M_star:
         add(
@@ -100,17 +99,13 @@ def evidence_notices(evidence: Sequence[Evidence], settings: DiagnosticsSettings
     return notices
 
 
-def percent(change_of_Delta: float) -> str:
+def _percent(change_of_Delta: float) -> str:
     """Return by how much the larger of two values exceeds the smaller, given the difference of their logarithms."""
     return f"{100 * math.expm1(min(abs(change_of_Delta), 20)):.0f} %"
 
 
 def _found(found: Diagnostics, *kinds: Kind) -> list[Check]:
     return sorted((c for c in found.checks if c.kind in kinds and c.verdict == "found"), key=lambda check: check.p)
-
-
-def _factors(gamma_M: float, gamma_M_star: float) -> str:
-    return f"γ_M = {gamma_M:.2f}, γ_M* = {gamma_M_star:.2f}" if math.isfinite(gamma_M) else "too few tests for a γ_M"
 
 
 def _outliers(group: Evidence, found: Diagnostics) -> str:
@@ -125,46 +120,63 @@ def _outliers(group: Evidence, found: Diagnostics) -> str:
 
 def _shape(_: Evidence, found: Diagnostics) -> str:
     checks = _found(found, "normality", "lower-tail")
-    rest = found.influence.without_outliers
-    if not checks or (_found(found, "outliers") and rest and len(found.influence.outliers) <= _MOST_SUBJECTS):
-        return ""  # a few outliers explain it, and have their own notice
+    if not checks or (_found(found, "outliers") and found.influence.rest_is_normal):
+        return ""  # the outliers explain it, and have their own notice
     if _found(found, "lower-tail"):
         return "its lower tail is too heavy, so r_d may be too high"
     if checks[0].effect < 0:
-        return "its lowest values lie below the fitted distribution, so r_d may be too high"
-    return "its lowest values lie above the fitted distribution, so r_d may be lower than it need be"
+        return "its lowest values are too low, so r_d may be too high"
+    return "its lower tail is short, so r_d may be lower than it need be"
 
 
-def _trends(_: Evidence, found: Diagnostics) -> str:
-    checks = _found(found, "trend", "curvature")
+def _restates_a_category(name: str, observed: Observations, found: Diagnostics) -> bool:
+    """Return whether a number only stands for a category that has its own notice, as z_g does for a load position."""
+    x = observed.covariates.get(name)
+    if x is None or not np.isfinite(x).all():
+        return False
+    analyses = (OneWay.of(x, encode(observed.categories[c.subject])[0]) for c in _found(found, "category"))
+    return any(a.between > _RESTATED_SHARE * (a.between + a.within) for a in analyses)
+
+
+def _trends(observed: Observations, group: Evidence, found: Diagnostics) -> str:
+    checks = [c for c in _found(found, "trend", "curvature") if not _restates_a_category(c.subject, observed, found)]
     if not checks:
         return ""
     first = checks[0]
     if first.kind == "trend":
         ends = ("largest", "smallest") if first.effect > 0 else ("smallest", "largest")
-        text = f"r_e/r_t is {percent(first.effect)} higher at the {ends[0]} {first.subject} than at the {ends[1]}"
+        text = f"r_e/r_t is {_percent(first.effect)} higher at the {ends[0]} {first.subject} than at the {ends[1]}"
     else:
         text = f"r_e/r_t is {'lowest' if first.effect > 0 else 'highest'} in the middle of the range of {first.subject}"
     if first.stratum == "within specimens":
-        text = f"among the tests on a specimen {text}"
+        text = f"within specimens {text}"
     others = [name for name in dict.fromkeys(check.subject for check in checks) if name != first.subject]
-    return f"{text}, and also changes with {listing(others, _MOST_SUBJECTS)}" if others else text
+    also = f", and changes with {listing(others, _MOST_SUBJECTS)} too" if others else ""
+    return text + also + _split(group, found, checks)
 
 
-def _categories(_: Evidence, found: Diagnostics) -> str:
-    means = [f"{c.subject} (up to {percent(c.effect)})" for c in _found(found, "category")]
+def _categories(group: Evidence, found: Diagnostics) -> str:
+    means = [f"{c.subject} (up to {_percent(c.effect)})" for c in _found(found, "category")]
     scatters = [c.subject for c in _found(found, "scatter")]
     parts = [f"r_e/r_t differs by {listing(means, _MOST_SUBJECTS)}"] if means else []
     parts += [f"the scatter differs by {listing(scatters, _MOST_SUBJECTS)}"] if scatters else []
-    return ", and ".join(parts)
+    return ", and ".join(parts) + _split(group, found, _found(found, "category"))
 
 
-def _split(group: Evidence, found: Diagnostics) -> str:
-    if not found.splits:
+def _split(group: Evidence, found: Diagnostics, checks: Sequence[Check]) -> str:
+    """Return a clause on the best split that belongs to these checks, if there is one."""
+    subjects = {check.subject for check in checks}
+    split = next((split for split in found.splits if split.by in subjects), None)
+    if split is None:
         return ""
-    split = found.splits[0]
-    subsets = listing([f"{s.name} ({_factors(s.gamma_M, s.gamma_M_star)})" for s in split.subsets], _MOST_SUBJECTS)
-    return f"by {split.by}, from {group.annex_d.V_delta:.3f} to {split.V_delta:.3f}, with {subsets}"
+    where = f" by {split.by}" if len(subjects) > 1 else ""
+    if split.cut is not None:
+        where = f" at {split.by} = {split.cut:.12g}"
+    factors = [subset.gamma_M for subset in split.subsets if math.isfinite(subset.gamma_M)]
+    return (
+        f", and a split{where} would lower V_δ from {group.annex_d.V_delta:.3f} to {split.V_delta:.3f} "
+        f"(γ_M {min(factors):.2f} to {max(factors):.2f})"
+    )
 
 
 def _repeats(group: Evidence, found: Diagnostics) -> str:
@@ -175,12 +187,10 @@ def _repeats(group: Evidence, found: Diagnostics) -> str:
         return f"all {group.n} tests are on one specimen, and show nothing of the scatter between specimens"
     if not _found(found, "specimens"):
         return ""
-    outcome = "too few for a γ_M"
-    if math.isfinite(gamma_M):
-        outcome = f"which gives γ_M = {gamma_M:.2f} instead of {group.annex_d.gamma_M:.2f}"
+    outcome = f"γ_M = {gamma_M:.2f}, not {group.annex_d.gamma_M:.2f}" if math.isfinite(gamma_M) else "too few for a γ_M"
     return (
-        f"{group.n:,} tests on {repeats.specimens:,} specimens, with a correlation of {repeats.correlation:.2f}, "
-        f"are worth about {repeats.effective_n:,.0f} independent ones, {outcome}"
+        f"{group.n:,} tests on {repeats.specimens:,} specimens count as {repeats.effective_n:,.0f} "
+        f"(correlation {repeats.correlation:.2f}; {outcome})"
     )
 
 
@@ -188,9 +198,9 @@ def _stopped(group: Evidence, found: Diagnostics) -> str:
     if found.stopped is None:
         return ""
     factor, same_method = found.stopped.estimate.gamma_M_star, found.stopped.failures_only or group.annex_d
-    if not factor > _NOTABLE_RISE * max(group.annex_d.gamma_M_star, same_method.gamma_M_star):
+    if not math.inf > factor > _NOTABLE_RISE * max(group.annex_d.gamma_M_star, same_method.gamma_M_star):
         return ""
-    return f"γ_M* = {factor:.2f} instead of {group.annex_d.gamma_M_star:.2f}"
+    return f"with them γ_M* is {factor:.2f} instead of {group.annex_d.gamma_M_star:.2f}"
 
 
 def _goals(found: Diagnostics, settings: DiagnosticsSettings) -> str:

@@ -42,6 +42,8 @@ class Influence:
     without: LeftOut
     outliers: tuple[str, ...]
     without_outliers: Estimate | None
+    rest_is_normal: bool
+    """Whether there are outliers, and without them Δ shows no departure from the normal."""
 
 
 @dataclass(frozen=True)

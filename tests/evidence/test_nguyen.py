@@ -1,0 +1,46 @@
+"""The evidence on Nguyen's tests, through the example study."""
+
+from pathlib import Path
+
+import pytest
+
+import calibrate
+from calibrate.report.evidence_tables import evidence_exhibits
+
+STUDY = Path(__file__).parents[2] / "config" / "pfrp-ltb.toml"
+
+
+@pytest.fixture(scope="module")
+def findings():
+    return calibrate.run(STUDY).findings
+
+
+def diagnostics(findings, name):
+    return next(group.evidence.diagnostics for group in findings.groups if group.name == name)
+
+
+def warning(findings, code):
+    return next(notice.message for notice in findings.warnings if notice.code == code)
+
+
+def test_in_c1_the_tests_on_one_beam_resemble_each_other(findings):
+    repeats = diagnostics(findings, "C1").repeats
+    assert repeats.specimens == 5
+    assert repeats.p < 0.001
+    assert "in group C1, 29 tests on 5 specimens" in warning(findings, "repeated-tests")
+
+
+def test_in_i_the_load_position_matters(findings):
+    assert "in group I, r_e/r_t differs by load_position" in warning(findings, "categories-differ")
+    assert diagnostics(findings, "I").splits[0].by == "load_position"
+
+
+def test_the_five_stopped_tests_are_lower_bounds(findings):
+    stopped = [diagnostics(findings, name).stopped for name in ("I", "C1", "C2")]
+    assert sorted(name for fit in stopped for name in fit.ids) == sorted(test.id for test in findings.excluded)
+
+
+def test_every_table_of_beta_names_the_assumed_loads(findings):
+    notes = {exhibit.key: exhibit.note for exhibit in evidence_exhibits(findings)}
+    assert all("Q Gumbel, 0.6, 0.35" in notes[key] for key in ("reliability", "required-factors", "beta"))
+    assert "not from the standard" in notes["reliability-assumptions"]

@@ -1,0 +1,49 @@
+"""Reliability indices, by FORM and by integration."""
+
+import numpy as np
+
+from calibrate.reliability.distributions import Gumbel, Lognormal, Normal
+from calibrate.reliability.form import form
+from calibrate.reliability.member import LoadFactors, LoadModel, Loads, Resistance, integrate_demand, member_form
+from validation.checks import Check, Topic
+
+TOLERANCE = 0.005
+
+
+def three_variables() -> Topic:
+    R, G, Q = Lognormal(3.0, 0.12), Normal(1.0, 0.10), Gumbel(0.6, 0.25)
+    by_form = form(lambda R, G, Q: R - G - Q, {"R": R, "G": G, "Q": Q}).beta
+    # At a load ratio of 0.5, each characteristic load is 0.5.
+    loads = Loads(LoadModel("normal", 2.0, 0.10), LoadModel("gumbel", 1.2, 0.25), LoadModel("normal", 1.0, 0.0))
+    (exact,) = integrate_demand(Resistance(R), loads, np.array([0.5])).beta(np.ones(1))
+    return Topic(
+        "Reliability index of R − G − Q",
+        "R is lognormal (mean 3.0, CoV 0.12), G normal (1.0, 0.10) and Q Gumbel (0.6, 0.25). The reference for FORM "
+        "is from OpenTURNS and pystra, which agree; that for integration is from a separate calculation.",
+        [
+            Check("β by FORM", float(by_form), reference=3.6043, absolute=TOLERANCE),
+            Check("β by integration", float(exact), reference=3.5767, absolute=TOLERANCE),
+        ],
+    )
+
+
+def designed_member() -> Topic:
+    ratios, resistance = np.array([0.2, 0.5, 0.8]), Resistance(Lognormal(1.15, 0.12))
+    nominal = 1.1 * LoadFactors().design_effect(ratios, "6.10")
+    methods = (
+        ("integration", integrate_demand(resistance, Loads(), ratios).beta(nominal), (3.528, 3.610, 3.349)),
+        ("FORM", member_form(resistance, Loads(), ratios, nominal).beta, (3.567, 3.628, 3.348)),
+    )
+    return Topic(
+        "Reliability index of a designed member",
+        "The member is designed by R_nom = 1.1·(1.35·G_k + 1.5·Q_k). R is lognormal with mean 1.15·R_nom and CoV 0.12, "
+        "and the loads follow the default models. The references are from a separate calculation.",
+        [
+            Check(f"β by {method}, load ratio {ratio:g}", float(beta), reference=reference, absolute=TOLERANCE)
+            for method, betas, references in methods
+            for ratio, beta, reference in zip(ratios, betas, references, strict=True)
+        ],
+    )
+
+
+TOPICS = [three_variables, designed_member]
