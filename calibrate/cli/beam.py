@@ -26,7 +26,7 @@ def command(
     calibrate beam beam.toml
     calibrate beam beam.toml --sweep "loads[1].height=-150:150:7"
     """
-    from calibrate.report.beam import beam_content, beam_files, beam_text
+    from calibrate.report.beam import beam_content, beam_files
     from calibrate.report.folder import write_files
     from calibrate.report.text import safe_name, to_json
     from calibrate.study.beam import run_beam
@@ -39,4 +39,6 @@ def command(
     if as_json:
         print(to_json(beam_content(result)))
     else:
+        from calibrate.report.beam_console import beam_text
+
         print(beam_text(result) + (f"\n\nWritten to {folder}: {', '.join(files)}" if files else ""))

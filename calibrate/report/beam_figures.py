@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 
 from calibrate.arrays import Array
 from calibrate.mechanics.beam import Beam, Brace, DistributedLoad, PointLoad, Response, Support
-from calibrate.report.beam import curves, heading, shown, sweep_heading, sweep_rows
+from calibrate.report.beam import curves, heading, shown, state_labels, sweep_heading, sweep_rows
 from calibrate.report.plotting import (
     BLUE,
     FONT_SIZE,
     GREY,
     INK,
+    MARKERS,
     ORANGE,
     Margins,
     add_legend,
@@ -41,7 +42,7 @@ def beam_figure(analysis: BeamAnalysis, title: str) -> Figure:
     set_title(panels[0], plain(title, _TITLE_LENGTH))
     if buckling:
         moments, lateral, twist = panels[1:]
-        _filled(moments, diagrams.x, buckling.load_factor * diagrams.moment / 1e6, "M [kN·m], sagging down")
+        _filled(moments, diagrams.x, buckling.load_factor * diagrams.moment / 1e6, "Sagging M [kN·m]")
         moments.invert_yaxis()
         set_title(
             moments, f"At buckling: M_cr = {buckling.M_cr / 1e6:.4g} kN·m, load factor {buckling.load_factor:.4g}"
@@ -96,7 +97,14 @@ def _sketch(axes: Axes, analysis: BeamAnalysis) -> None:
     restraints: list[Support | Brace] = [*beam.supports, *beam.braces]
     if len(restraints) <= _MOST_LABELS:
         for restraint in restraints:
-            _label(axes, beam, float(restraint.x), -2.2, _restraint_label(restraint), va="top")
+            _label(
+                axes,
+                beam,
+                float(restraint.x),
+                -2.2 if isinstance(restraint, Support) else -3.6,
+                _restraint_label(restraint),
+                va="top",
+            )
     for load in beam.loads:
         _draw_load(axes, beam, load, level(load.height))
     axes.set_ylim(-5, 5.5)
@@ -142,9 +150,9 @@ def _draw_load(axes: Axes, beam: Beam, load: PointLoad | DistributedLoad, level:
     sizes.append(("torque ", load.torque, couple))
     text = ", ".join(f"{name}{size / factor:.4g} {unit}" for name, size, (unit, factor) in sizes if size)
     if len(beam.loads) <= _MOST_LABELS:
-        # A distributed load's label stands clear of a point load at midspan.
+        # A distributed load's label stands clear of the point loads' labels.
         x = places[0] + 0.25 * (places[-1] - places[0])
-        _label(axes, beam, float(x), max(level + reach, 1) + 0.2, text, color=ORANGE, va="bottom")
+        _label(axes, beam, float(x), max(level, 1) + reach + 0.2, text, color=ORANGE, va="bottom")
 
 
 def second_order_figure(response: Response) -> Figure:
@@ -172,24 +180,41 @@ def sweep_figure(sweep: SweepResult, title: str) -> Figure:
         rows.sort(key=lambda row: row["value"])
     x = [row["value"] for row in rows] if numeric else list(range(len(rows)))
     present = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    states = state_labels(sweep)
+    if states:
+        present = [key for key in present if key not in ("M_cr", "load_factor")]  # Buckling is one of the states.
     kinds = {
-        "Moment [kN·m]": [key for key in present if key.startswith("M_")],
+        "Largest moment [kN·m]": [key for key in present if key == "M_cr" or key in states],
         "Load factor": [key for key in present if key.endswith("load_factor")],
         "Twist [°]": [key for key in present if key == "twist"],
     }
     drawn = {label: keys for label, keys in kinds.items() if keys} or kinds
-    figure, panels = new_panels(len(drawn), 1, height=2.8 * len(drawn), margins=Margins(left=0.85))
+    figure, panels = new_panels(len(drawn), 1, height=(4.6 if states else 2.8) * len(drawn), margins=Margins(left=0.85))
     for axes, (label, keys) in zip(panels, drawn.items(), strict=True):
         for index, key in enumerate(keys):
             y = np.array([shown(key, row[key]) for row in rows], float)
             style: Any = line_style(index) | ({} if numeric else {"linestyle": "none"})
             name = "Buckling" if key == "load_factor" else heading(key).split(" [")[0]
-            axes.plot(x, y, marker="o" if len(rows) <= 40 else "", markersize=3.5, label=name, **style)
-        axes.set(xlabel=plain(sweep_heading(sweep)), ylabel=heading(keys[0]) if len(keys) == 1 else label)
+            axes.plot(
+                x,
+                y,
+                marker=MARKERS[index % len(MARKERS)] if len(rows) <= 40 else "",
+                markersize=3.5,
+                label=name,
+                **style,
+            )
+        axes.set(xlabel=plain(sweep_heading(sweep)), ylabel=heading(keys[0]) if keys == ["M_cr"] else label)
         axes.set_ylim(bottom=min(0.0, axes.dataLim.y0 * 1.05))
         if not numeric:
             axes.set_xticks(x, [plain(row["value"], 14) for row in rows])
+        if states and keys[0] in states:
+            _mark_governing(axes, x, [min(filter(None, map(row.get, keys))) / 1e6 for row in rows])
         if len(keys) > 1:
-            add_legend(axes, "best")
+            add_legend(axes, "best", fontsize=FONT_SIZE - 2)
     set_title(panels[0], plain(title, _TITLE_LENGTH))
     return figure
+
+
+def _mark_governing(axes: Axes, x: list[Any], lowest: list[float]) -> None:
+    axes.plot(x, lowest, color=GREY, linewidth=6, alpha=0.35, zorder=1, label="governing")
+    axes.set_ylim(0, min(axes.get_ylim()[1], 4 * max(lowest)))

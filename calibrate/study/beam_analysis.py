@@ -13,6 +13,7 @@ from calibrate.mechanics.beam import Beam, Buckling, Diagrams, Limit, PointLoad,
 from calibrate.mechanics.beam.reference import Segment, critical_segment
 from calibrate.study.beam_file import BeamFile, SecondOrderSettings
 from calibrate.study.beam_setup import Profile, beam_of, bow_of, profile_of, solver_section
+from calibrate.study.limit_states import LimitStates, limit_states
 
 _SMALL_TWIST = math.radians(10)
 _NOTABLE_SHEAR_EFFECT = 0.05
@@ -40,6 +41,7 @@ class BeamAnalysis:
     """None for a beam with nothing but torques and lateral loads."""
     segment: Segment | None
     imperfect: Imperfect | None
+    limit_states: LimitStates | None = None
 
     @property
     def C1(self) -> float | None:
@@ -55,7 +57,8 @@ class BeamAnalysis:
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        return [*_input_doubts(self), *_modelling_notes(self), *_second_order_notes(self)]
+        of_rules = self.limit_states.warnings if self.limit_states else ()
+        return [*_input_doubts(self), *_modelling_notes(self), *_second_order_notes(self), *of_rules]
 
 
 def analyse(file: BeamFile, stretch: float = 1.0) -> BeamAnalysis:
@@ -68,7 +71,8 @@ def analyse(file: BeamFile, stretch: float = 1.0) -> BeamAnalysis:
     segment = critical_segment(buckling) if buckling else None
     settings = file.second_order or (SecondOrderSettings() if sideways else None)
     imperfect = _imperfect(beam, profile, settings) if settings else None
-    return BeamAnalysis(file, profile, beam, in_plane, buckling, segment, imperfect)
+    analysis = BeamAnalysis(file, profile, beam, in_plane, buckling, segment, imperfect)
+    return replace(analysis, limit_states=limit_states(file.strength, analysis)) if file.strength else analysis
 
 
 def _imperfect(beam: Beam, profile: Profile, settings: SecondOrderSettings) -> Imperfect:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from calibrate.errors import InputError, listing
+from calibrate.study.beam_strength import Strength, with_panels
 from calibrate.study.beam_units import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -199,4 +200,10 @@ class BeamFile(Section):
     braces: OneOrMore[Brace] = Field(default_factory=list, max_length=MOST_ITEMS)
     loads: OneOrMore[Load] = Field(default_factory=list, max_length=MOST_ITEMS)
     second_order: SecondOrderSettings | None = None
+    strength: Strength | None = None
     sweep: Sweep | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _catalogue_and_layup(cls, data: Any) -> Any:
+        return with_panels(data)

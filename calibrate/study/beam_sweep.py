@@ -21,6 +21,7 @@ from calibrate.study.beam_file import (
     Springs,
     Sweep,
 )
+from calibrate.study.beam_strength import Strength
 from calibrate.study.beam_units import OfLength
 from calibrate.study.schema_base import Section, validated
 
@@ -37,6 +38,9 @@ _INPUTS = (
     *_keys("section", CrossSection),
     *_keys("material", Material),
     *_keys("second_order", SecondOrderSettings),
+    *_keys("strength", Strength),
+    "section.catalogue",
+    "material.layup",
     *_keys("loads", Load),
     *(
         key
@@ -47,13 +51,13 @@ _INPUTS = (
 _ALIASES = {"span": "length", "L": "length", "height": "loads.height", "load_height": "loads.height"}
 _ALIASES |= {"z_g": "loads.height", "h": "section.h", "b": "section.b"}
 _UNITS = {
-    "": "nu load_factor",
+    "": "nu load_factor nu_LT gamma_M",
     "°": "limit_twist",
     "mm²": "A_vz A_vy",
     "mm³": "W_y W_z",
     "mm⁴": "I_y I_z I_t W_w",
     "mm⁶": "I_w",
-    "MPa": "E G limit_stress",
+    "MPa": "E G limit_stress F_L F_LT E_T",
     "N": "force loads.lateral distributed_torque",
     "N/mm": "distributed distributed_lateral vertical springs.lateral",
     "N·mm": "moment torque in_plane_rotation lateral_rotation twist",
@@ -101,8 +105,8 @@ class _Input:
     def get(self, file: BeamFile) -> Any:
         value: Any = file
         for name in self.path:
-            value = getattr(value, {"from": "start", "to": "end"}.get(name, name))
-            value = value[self.items[0]] if isinstance(value, list) else value
+            value = getattr(value, {"from": "start", "to": "end"}.get(name, name), None)
+            value = value[self.items[0]] if name in _LISTS else value
         if isinstance(value, OfLength) and self.path[0] in _LISTS:
             return value.share * file.length + value.offset
         return value

@@ -87,7 +87,7 @@ def largest_moment(moment: Array) -> Array:
     start, slope, curve = moment.transpose(2, 0, 1)
     values = np.concatenate([start, start + slope + curve, start + xi * (slope + xi * curve)], axis=1)
     sagging, hogging = values.max(axis=1), values.min(axis=1)
-    return np.where(sagging >= -hogging * (1 - 1e-9), sagging, hogging)
+    return np.asarray(np.where(sagging >= -hogging * (1 - 1e-9), sagging, hogging))
 
 
 def _peak(mesh: Mesh, moment: Array) -> Array:

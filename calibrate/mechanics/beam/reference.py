@@ -35,7 +35,8 @@ def critical_segment(buckling: Buckling) -> Segment:
     braced = np.flatnonzero(np.isinf(mesh.springs[0][:, (Held.LATERAL, Held.TWIST)]).all(axis=1))
     segments = list(pairwise(np.unique(np.concatenate([[0, mesh.h.size], mesh.support_nodes[0], braced]))))
     moment = moment_and_shear(mesh, buckling.bending, stations(mesh))[0]
-    energy = np.trapezoid((moment * shape.twist.reshape(moment.shape)) ** 2, shape.x.reshape(moment.shape))
+    twist, x = shape.twist.reshape(moment.shape), shape.x.reshape(moment.shape)
+    energy = np.asarray(np.trapezoid((moment * twist) ** 2, x))
     shares = np.array([energy[first:last].sum() for first, last in segments])
     first, last = segments[np.argmax(shares >= 0.999 * shares.max())]
     peak = float(largest_moment(buckling.bending.moment[:, first:last])[0])
