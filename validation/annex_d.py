@@ -43,12 +43,17 @@ def prior_knowledge() -> Topic:
             f"η_k, {'one test' if n == 1 else 'two or three'}, V_r = {V_r}",
             prior_reduction(V_r, n),
             printed=eta,
-            absolute=0.005,
+            absolute=None if (n, V_r) == (1, 0.11) else 0.005,
         )
         for n, row in printed.items()
         for V_r, eta in zip((0.05, 0.11, 0.17), row, strict=True)
     ]
-    return Topic("Table D3: prior knowledge", "The reduction η_k of D8.4.", checks)
+    return Topic(
+        "Table D3: prior knowledge",
+        "The reduction η_k of D8.4. One entry does not follow from the standard's expression: "
+        "0.694 is printed as 0.70.",
+        checks,
+    )
 
 
 def single_property() -> Topic:

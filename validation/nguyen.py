@@ -48,27 +48,30 @@ def critical_loads() -> Topic:
         tests["specimen"], 4 * M_cr / tests["L [mm]"] / 1000, tests["P_cr [kN]"], strict=True
     ):
         share = 0.05 if name.startswith("C2") and "EC2" in name else 0.01
-        checks.append(Check(name, ours, printed=printed, absolute=share * ours + 0.005))
+        checks.append(Check(name, ours, printed=printed, relative=share))
     return Topic(
         "Nguyen, Tables 4.5 and 4.6: the 114 critical loads",
         "P = 4·M_cr/L in kN, by the three-factor formula on the unbraced length, with Table 4.4's section properties "
-        "and Table 3.14's moduli. The tolerance is 1 %, plus the 0.005 kN of the printed rounding. The printed loads "
-        "of C2 with EC2 are 1 to 5 % below what the thesis's own inputs give, and have 5 %.",
+        "and Table 3.14's moduli. The printed loads "
+        "of C2 with EC2 are 1 to 5 % below what the thesis's own inputs give.",
         checks,
     )
 
 
 def published_resistances() -> Topic:
     study = calibrate.load_study(bundled("config") / "nguyen2014-as-published.toml").model_dump(exclude_unset=True)
-    study["data"] |= {"r_e": "L", "result_unit": "kN·m", "lower_bound": None}  # any r_e, so that all 60 get their r_t
+    study["data"] |= {
+        "r_e": "L * 1000",
+        "result_unit": "kN·m",
+        "lower_bound": None,
+    }  # any r_e, so that all 60 get their r_t
     ours = calibrate.run(study | {"diagnostics": {"enabled": False}, "reliability": {"enabled": False}}).tests
     printed = sheet("Printed results").set_index("specimen")["r_t [kN*m]"]
     return Topic(
         "Nguyen, Tables 6.3 and 6.4: the 60 theoretical resistances",
-        "r_t in kN·m, from `config/nguyen2014-as-published.toml`. The tolerance is 1 %, plus the 0.005 kN·m of the "
-        "printed rounding.",
+        "r_t in kN·m, from `config/nguyen2014-as-published.toml`.",
         [
-            Check(name, r_t, printed=printed[name], absolute=0.01 * printed[name] + 0.005)
+            Check(name, r_t, printed=printed[name], relative=0.01)
             for name, r_t in zip(ours["id"], ours["r_t"], strict=True)
         ],
     )

@@ -135,6 +135,7 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in reversed(begun):
             if not os.path.lexists(source):
                 try:
+                    source.parent.mkdir(parents=True, exist_ok=True)
                     target.replace(source)
                 except OSError as error:
                     raise _Stranded(f"{source} could not be put back ({error.strerror}). It is in {target}.") from None

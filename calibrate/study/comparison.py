@@ -34,7 +34,7 @@ class Difference:
 class GroupChange:
     name: str
     before: Mapping[str, Any] | None
-    """n, b, V_delta, gamma_M, gamma_M_star, alpha, fitted_alpha, proposed and holds; None if there was no such group."""
+    """n, b, V_delta, gamma_M, gamma_M_star, alpha, fitted_alpha, proposed and holds; None without the group."""
     after: Mapping[str, Any] | None
     parts: Mapping[str, float] | None
     """The change in γ_M*, by cause: b, scatter, n, other. They add up to it."""

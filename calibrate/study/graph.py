@@ -96,10 +96,9 @@ class Graph:
         for node in reversed(self.nodes):
             if wanted := [needed[key] for key in node.gives if key in needed]:
                 active = np.logical_or.reduce(wanted)
-                for key, mask in (
-                    node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
-                ).items():
-                    needed[key] = needed.get(key, False) | mask
+                used: Mapping[str, Mask] = node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
+                for key, mask in used.items():
+                    needed[key] = needed[key] | mask if key in needed else mask
         gaps: dict[str, Mask] = {}
         for key, leaf in self.leaves.items():
             if key not in needed:

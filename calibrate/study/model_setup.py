@@ -167,7 +167,8 @@ def _python_target(job: Job, reference: str, wiring: Wiring, unit: Unit | None) 
         function = load_python_model(reference, job.folder, allowed=job.allow_python)
         optional = [name for name in function.step.defaults if name in wiring.variables or job.table.find(name)]
         keys = {
-            name: wiring.name(name, as_text=wiring.holds_text(name)) for name in (*function.step.required, *optional)
+            name: wiring.name(name, as_text=function.takes_text(name) or wiring.holds_text(name))
+            for name in (*function.step.required, *optional)
         }
     factor = unit.factor if unit else 1.0
     target = wiring.add(list(keys.values()), lambda values: factor * function({n: values[k] for n, k in keys.items()}))

@@ -28,6 +28,10 @@ class PythonModel:
     path: Path
     step: Step
 
+    def takes_text(self, name: str) -> bool:
+        """A parameter annotated `str` gets text, even from a column of grades such as 8.8."""
+        return inspect.get_annotations(self.step.function).get(name) in (str, "str")
+
     def __call__(self, arguments: Mapping[str, Any]) -> Array:
         """Call it on copies of the arrays or, if it is written for single numbers, test by test."""
         with _reporting_faults(self.path):

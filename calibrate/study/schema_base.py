@@ -15,9 +15,7 @@ FORMAT = 1
 class Section(BaseModel):
     """A table of a TOML file."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, coerce_numbers_to_str=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 S = TypeVar("S", bound=Section)
@@ -85,7 +83,7 @@ def _key_hint(root: type[BaseModel], location: Sequence[int | str]) -> str:
         table = dict(_subtables(table)).get(str(part), table)
     hint = suggestion(name, _keys(table))
     homes = [key for key, other in _subtables(root) if name in _keys(other) and other is not table]
-    return f"It belongs under [{homes[0]}]." if homes and not hint.startswith("Did") else hint
+    return f"It belongs under [{homes[0]}]." if homes else hint
 
 
 def _keys(table: type[BaseModel]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -125,14 +126,14 @@ class Wiring:
         self.dimensions[key] = None
         return key
 
-    def holds_text(self, name: str, within: tuple[str, ...] = ()) -> bool:
+    def holds_text(self, name: str, *, in_any_cell: bool = False, within: tuple[str, ...] = ()) -> bool:
         if quantity := self._quantity(name):
             return quantity.unit == TEXT
         variable = self.variables.get(name)
         if variable and variable.has_source and variable.column is None and name not in within:
-            return gives_text(self._source_term(name, variable), lambda other: self.holds_text(other, (*within, name)))
+            return gives_text(self._source_term(name, variable), partial(self.holds_text, within=(*within, name)))
         column = self.table.find(variable.column if variable and variable.column else name)
-        return column is not None and not column.is_numeric
+        return column is not None and (not column.is_numeric or (in_any_cell and bool(column.faulty.any())))
 
     def _quantity(self, name: str) -> Quantity | None:
         return self.plan.model.quantity(name) if self.plan else None

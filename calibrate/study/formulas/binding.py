@@ -1,7 +1,8 @@
 """Deciding which names of a formula are read as text, and refusing what cannot be computed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from calibrate.errors import InputError
 from calibrate.study.formulas.evaluation import evaluate
 from calibrate.study.formulas.tree import Term
 
-HoldsText = Callable[[str], bool]
+
+class HoldsText(Protocol):
+    def __call__(self, name: str, *, in_any_cell: bool = False) -> bool: ...
 
 
 def bind(term: Term, holds_text: HoldsText, *, as_text: bool = False) -> Term:
@@ -63,8 +66,13 @@ def gives_text(term: Term, holds_text: HoldsText) -> bool:
 
 
 def _compares_text(sides: list[Term], holds_text: HoldsText) -> bool:
-    """'4.6' against a column of numbers is a number, so that it also matches 4,6 and 4.60."""
-    return any(gives_text(side, holds_text) and not (side.kind == "text" and _is_number(side.value)) for side in sides)
+    """'4.6' against a column of nothing but numbers is a number, so that it also matches 4,6 and 4.60."""
+    quoted = [side.value for side in sides if side.kind == "text"]
+    return not all(map(_is_number, quoted)) or any(
+        holds_text(side.value, in_any_cell=bool(quoted)) if side.kind == "name" else gives_text(side, holds_text)
+        for side in sides
+        if side.kind != "text"
+    )
 
 
 def _is_number(text: str) -> bool:

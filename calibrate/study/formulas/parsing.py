@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SIGNS = {"^": "**", "=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", "×": "*", "·": "*", "−": "-"}
-_SIGNS |= {"²": "** 2", "³": "** 3"}
+_RAISED = {"²": 2.0, "³": 3.0}
 _KEYWORDS = ("and", "or", "not", "in")
 _OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.And: "and", ast.Or: "or",
@@ -66,7 +66,10 @@ def _with_placeholders(text: str) -> tuple[str, dict[str, Term]]:
         word = token[kind]
         if kind == "other":
             raise InputError(f'"{word}" cannot stand in it. {_HINTS.get(word, _BACKTICKS)}')
-        if kind == "sign":
+        if word in _RAISED and kind == "sign":
+            words += ["**", f"x{len(words)}"]
+            atoms[words[-1]] = Term("number", value=_RAISED[word])
+        elif kind == "sign":
             depth += (word in "([{") - (word in ")]}")
             if depth > MOST_BRACKETS:
                 raise _too_deep()
