@@ -1,5 +1,6 @@
 """Twist of an open section under one concentrated torque, with both ends held against twist (Vlasov's equation)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,21 +34,26 @@ def unit_twist(*, GI_t: Numbers, EI_w: Numbers, L: Numbers, x_T: Numbers, warpin
     decay = np.sqrt(EI_w / GI_t)
     # From here on, lengths are multiples of the decay length, and the last axis runs along the member.
     end, load, fixed = (v[..., None] for v in np.broadcast_arrays(L / decay, x_T / decay, warping_fixed))
-    share = np.linspace(0, 1, 101)
-    x = np.concatenate([load * share, load + (end - load) * share], axis=-1)
-    side = np.repeat([-1.0, 1.0], share.size)
-    distance = np.abs(x - load)
-    near, left, right, zero = np.exp(-distance), np.exp(-x), np.exp(x - end), 0 * x
-    # Each derivative as its four free terms and the term of the load.
-    terms = [
-        np.stack([zero + 1, x, left, right, -(distance + near) / 2], axis=-1),
-        np.stack([zero, zero + 1, -left, right, -side * (1 - near) / 2], axis=-1),
-        np.stack([zero, zero, left, right, -near / 2], axis=-1),
-        np.stack([zero, zero, -left, right, side * near / 2], axis=-1),
-    ]
-    twist, rate, curvature = (term[..., [0, -1], :] for term in terms[:3])
+    at_ends = _terms(end * [0, 1], np.array([-1.0, 1.0]), end, load)
+    twist, rate, curvature, _ = (np.stack(np.broadcast_arrays(*terms), axis=-1) for terms in at_ends)
     conditions = np.concatenate([twist, np.where(fixed[..., None], rate, curvature)], axis=-2)
     system = np.where(np.isnan(end + load)[..., None], np.eye(4), conditions[..., :4])
-    constants = np.linalg.solve(system, -conditions[..., 4:])
-    largest = (np.abs((term[..., :4] @ constants)[..., 0] + term[..., 4]).max(axis=-1) for term in terms)
+    constants = [*np.moveaxis(np.linalg.solve(system, -conditions[..., 4:]), -2, 0), 1.0]
+
+    share = np.linspace(0, 1, 61)
+    x = np.concatenate([load * share, load + (end - load) * share], axis=-1)
+    largest = (
+        np.abs(sum(constant * term for constant, term in zip(constants, terms, strict=True))).max(axis=-1)
+        for terms in _terms(x, np.repeat([-1.0, 1.0], share.size), end, load)
+    )
     return Twist(*(value * decay ** (1 - order) / GI_t for order, value in enumerate(largest)))
+
+
+def _terms(x: Array, side: Array, end: Array, load: Array) -> Iterator[tuple[Numbers, ...]]:
+    """Yield φ and its three derivatives, each as four free terms and that of the torque."""
+    distance = np.abs(x - load)
+    near, left, right = np.exp(-distance), np.exp(-x), np.exp(x - end)
+    yield 1.0, x, left, right, -(distance + near) / 2
+    yield 0.0, 1.0, -left, right, -side * (1 - near) / 2
+    yield 0.0, 0.0, left, right, -near / 2
+    yield 0.0, 0.0, -left, right, side * near / 2

@@ -114,9 +114,21 @@ def governing_load(
 
 
 def caution(
-    z_g: Numbers = 0.0, L: Numbers = np.nan, x_P: Numbers = np.nan, L_2: Numbers = 0.0, L_3: Numbers = 0.0
+    L_b: Numbers,
+    C_b: Numbers,
+    z_g: Numbers = 0.0,
+    L: Numbers = np.nan,
+    x_P: Numbers = np.nan,
+    L_2: Numbers = 0.0,
+    L_3: Numbers = 0.0,
 ) -> Labels:
-    return frp.cautions(frp.load_height_case(z_g), frp.longer_span_case(loaded_span(L, x_P, L_2, L_3)))
+    span = loaded_span(L, x_P, L_2, L_3)
+    unbraced_C_b = frp.is_braced(span, L_b) & np.isclose(C_b, point_load_factor(L, x_P, L_2, L_3))
+    return frp.cautions(
+        frp.load_height_case(z_g),
+        frp.longer_span_case(span),
+        (unbraced_C_b, "C_b is that of the whole span, but L_b is shorter. Give C_b of the unbraced length."),
+    )
 
 
 _MOMENTS = {LTB: "M_ltb", RUPTURE: "M_rupture", FLANGE: "M_flange", WEB: "M_web"}

@@ -52,22 +52,22 @@ SECTIONS = {
 }
 
 
-def catalogue_dimensions(section: Labels | str) -> tuple[Labels, Array, Array, Array, Array]:
+def catalogue_dimensions(catalogue: Labels | str) -> tuple[Labels, Array, Array, Array, Array]:
     """Return the shape, and h, b, t_w and t_f in mm, of sections named as in the catalogue."""
-    rows = _rows(section)
+    rows = _rows(catalogue)
     shapes = np.array([*(profile.shape for profile in SECTIONS.values()), ""], dtype=object)
     h, b, t = _numbers()[:3, rows] * INCH
     return np.asarray(shapes[rows], dtype=object), h, b, t, t
 
 
-def catalogue_panels(section: Labels | str) -> tuple[Array, Array, Array, Array]:
+def catalogue_panels(catalogue: Labels | str) -> tuple[Array, Array, Array, Array]:
     """Return E, E_T and G in MPa, and ν_LT, of sections named as in the catalogue."""
-    E, E_T, G, nu_LT = _numbers()[3:, _rows(section)]
+    E, E_T, G, nu_LT = _numbers()[3:, _rows(catalogue)]
     return E * KSI, E_T * KSI, G * KSI, nu_LT
 
 
-def _rows(section: Labels | str) -> Indices:
-    return choice_codes(section, {name: row for row, name in enumerate(SECTIONS)}, "section")
+def _rows(catalogue: Labels | str) -> Indices:
+    return choice_codes(catalogue, {name: row for row, name in enumerate(SECTIONS)}, "catalogue")
 
 
 def _numbers() -> Array:

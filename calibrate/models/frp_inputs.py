@@ -19,7 +19,7 @@ from calibrate.models.davalos_sections import catalogue_dimensions, catalogue_pa
 from calibrate.models.model import TEXT, Quantity, Step
 
 _SHARED = (
-    Quantity("section", TEXT, "a name from Davalos's catalogue, such as WF6x6"),
+    Quantity("catalogue", TEXT, "one of Davalos's 23 sections, such as WF6x6"),
     Quantity("shape", TEXT, "I, channel or box"),
     Quantity("h", "mm", "overall depth"),
     Quantity("b", "mm", "overall width"),
@@ -106,6 +106,11 @@ def load_height_case(z_g: Numbers) -> tuple[Mask, str]:
 
 def height_caution(z_g: Numbers = 0.0) -> Labels:
     return cautions(load_height_case(z_g))
+
+
+def is_braced(span: LoadedSpan, L_b: Numbers) -> Mask:
+    """Return where L_b is shorter than the span by more than the length of end fixtures."""
+    return np.less(L_b, 0.85 * span.length)
 
 
 def longer_span_case(span: LoadedSpan) -> tuple[Mask, str]:

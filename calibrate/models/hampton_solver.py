@@ -192,7 +192,11 @@ MODELS: tuple[Model, ...] = (
         name="hampton-biaxial",
         title="Hampton's check of bending about both axes with warping, by second-order beam elements",
         source=f"{SOURCE}, sections 4.10 and 5.2, eq. 75",
-        validity=_BEAMS + "The beam is straight, the twist is small, and shear deformation is left out.",
+        validity=_BEAMS
+        + (
+            "The beam is straight, the twist is small, and shear deformation is left out. The only test, Hampton's "
+            "ninth, failed at less than a third of this load."
+        ),
         quantities=frp.quantities_of(_BIAXIAL_STEPS, *_QUANTITIES, Quantity("r_t", "N", "vertical load at the limit")),
         steps=_BIAXIAL_STEPS,
         reported=("mode", *_AT_THE_LIMIT),

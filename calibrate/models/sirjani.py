@@ -110,7 +110,7 @@ def torsion_effects(
     )
 
 
-def bending_stress(M: Numbers, W_y: Numbers) -> Array:
+def bending_stress(W_y: Numbers, M: Numbers = 0.0) -> Array:
     return np.asarray(np.abs(M) / W_y)
 
 
@@ -141,7 +141,7 @@ _QUANTITIES = (
     Quantity("P_crack", "N", "each load when the flange tip reaches F_L"),
     Quantity("x_T", "mm", "distance of the torque from one end; midspan unless given"),
     Quantity("T", "N*mm", "torque for the reported twist and stresses"),
-    Quantity("M", "N*mm", "bending moment that acts with the torque; 0 for none", positive=False),
+    Quantity("M", "N*mm", "bending moment that acts with the torque", positive=False),
     Quantity("warping", TEXT, "free or fixed, at both ends"),
     Quantity("twist", "", "largest angle of twist, in radians"),
     Quantity("sigma_b", "MPa", "bending stress", positive=False),

@@ -50,7 +50,7 @@ def describe(model: Model) -> Description:
         inputs=[entry for entry in entries.values() if not entry.derived_from],
         derived=[entry for entry in entries.values() if entry.derived_from],
         result=result,
-        sections=[{"name": name, **row._asdict()} for name, row in SECTIONS.items()] if "section" in entries else [],
+        sections=[{"name": name, **row._asdict()} for name, row in SECTIONS.items()] if "catalogue" in entries else [],
     )
 
 
@@ -71,7 +71,7 @@ def overview_text(models: Sequence[Description]) -> str:
 
 def _input_lines(model: Description) -> list[str]:
     # Most users give the dimensions and moduli that the catalogue can stand in for.
-    usual = [entry for entry in model.derived if ["section"] in entry.derived_from]
+    usual = [entry for entry in model.derived if ["catalogue"] in entry.derived_from]
     others = [entry.name for entry in model.derived if entry not in usual and entry.unit != TEXT]
     return [
         _paragraph("Inputs", ", ".join(map(_with_unit, [*usual, *model.inputs]))),
