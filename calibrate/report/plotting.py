@@ -7,6 +7,8 @@ settings are the caller's again when a function here returns.
 import io
 import unicodedata
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,14 +69,21 @@ class Margins:
 _USUAL_MARGINS = Margins()
 
 
+def blank_figure(width: float, height: float) -> Figure:
+    """Return a figure of this size in inches."""
+    with rc_context(_SETTINGS):
+        figure = Figure(figsize=(width, height), dpi=PNG_DPI, facecolor="white")
+    FigureCanvasAgg(figure)
+    return figure
+
+
 def new_panels(
     rows: int, columns: int, width: float = 6.3, height: float = 4.2, margins: Margins = _USUAL_MARGINS
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure of this size in inches, and its panels in reading order."""
     cell_width, cell_height = width / columns, height / rows
+    figure = blank_figure(width, height)
     with rc_context(_SETTINGS):
-        figure = Figure(figsize=(width, height), dpi=PNG_DPI, facecolor="white")
-        FigureCanvasAgg(figure)
         panels = [
             figure.add_axes(
                 (
@@ -129,15 +138,29 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.3}
 
 
+def shortened(text: str, limit: int | None = None) -> str:
+    """Return a text on one line, with its middle cut out so that it has at most `limit` characters."""
+    shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
+    if limit is None or len(shown) <= limit:
+        return shown
+    half = (limit - 1) // 2
+    return shown[:half] + "…" + shown[len(shown) - (limit - 1 - half) :]
+
+
 def plain(text: str, limit: int | None = None) -> str:
     """Return a user's text so that a figure shows it as written, on one line and cut to `limit` characters."""
-    shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
-    if limit is not None and len(shown) > limit:
-        half = (limit - 1) // 2
-        shown = shown[:half] + "…" + shown[len(shown) - (limit - 1 - half) :]
+    shown = shortened(text, limit)
     # A legend leaves out a label that starts with an underscore.
     guard = "\N{ZERO WIDTH SPACE}" if shown.startswith("_") else ""
     return guard + shown.replace("$", r"\$")
+
+
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    """A name in a script that the font lacks is whole in the SVG, and is no reason to alarm the user."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r"Glyph \d+ .*missing from|Matplotlib currently does not support")
+        yield
 
 
 def svg_bytes(figure: Figure) -> bytes:
@@ -155,8 +178,6 @@ def figure_files(figure: Figure, stem: str) -> dict[str, bytes]:
 
 def _saved(figure: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
-    with rc_context(_SETTINGS), warnings.catch_warnings():
-        # A name in a script that the font lacks is whole in the SVG, and is no reason to alarm the user.
-        warnings.filterwarnings("ignore", message=r"Glyph \d+ .*missing from|Matplotlib currently does not support")
+    with rc_context(_SETTINGS), missing_glyphs_allowed():
         figure.savefig(buffer, dpi=PNG_DPI, **options)
     return buffer.getvalue()

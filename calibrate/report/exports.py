@@ -1,0 +1,23 @@
+"""The tables of a run as CSV and LaTeX files."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from calibrate.report.exhibit import Exhibit
+from calibrate.report.latex import latex_document, latex_table
+from calibrate.report.symbols import Symbols
+from calibrate.report.text import csv_bytes
+from calibrate.study.result import Findings
+
+FOLDER = "tables"
+
+
+def table_files(findings: Findings, exhibits: Mapping[str, Exhibit], symbols: Symbols) -> dict[str, bytes]:
+    files = {}
+    for key, exhibit in exhibits.items():
+        frame, title = exhibit.frame, exhibit.title
+        if findings.study.synthetic:
+            frame, title = frame.assign(Data="synthetic"), f"{title} (synthetic data)"
+        files[f"{FOLDER}/{key}.csv"] = csv_bytes(frame)
+        files[f"{FOLDER}/{key}.tex"] = latex_table(replace(exhibit, title=title), symbols)
+    return files | {f"{FOLDER}/all-tables.tex": latex_document(findings.title, exhibits, symbols)}

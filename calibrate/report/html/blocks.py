@@ -1,0 +1,55 @@
+"""What the report is made of. All text is plain; the template escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from calibrate.report.figures.plates import Picture
+from calibrate.report.typesetting import Grid
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Items:
+    texts: Sequence[str]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    parts: Sequence[Grid]
+    note: str
+
+
+@dataclass(frozen=True)
+class Working:
+    """A step's formulas with the numbers of one group, or of one of its tests."""
+
+    subject: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    clause: str
+    text: str
+    formulas: Sequence[str]
+    workings: Sequence[Working]
+
+
+Block: TypeAlias = Paragraph | Items | Table | Picture | Step
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    blocks: Sequence[Block]
+    is_appendix: bool = False

@@ -1,0 +1,101 @@
+"""The sentences that follow the conclusion: what else a reader must know who reads no further."""
+
+import math
+from collections.abc import Iterator
+
+from calibrate.errors import listing
+from calibrate.report.comparison_tables import comparison_sentences
+from calibrate.report.evidence_reliability_tables import assumed_loads
+from calibrate.report.highlights import leading_groups
+from calibrate.report.text import format_value
+from calibrate.study.comparison import Comparison
+from calibrate.study.groups import count
+from calibrate.study.result import Findings
+
+FEW_TESTS = 10
+
+
+def key_points(findings: Findings, comparison: Comparison | None) -> Iterator[str]:
+    yield from _few_tests(findings)
+    yield from _models(findings)
+    yield from _curve(findings)
+    yield from _evidence(findings)
+    if comparison:
+        yield "Since the earlier run: " + " ".join(comparison_sentences(comparison))
+    if findings.excluded:
+        yield f"Left out: {count(len(findings.excluded), 'test')}, each listed with its reason under the data."
+    warnings, departures = len(findings.warnings), len(findings.departures)
+    if warnings or departures:
+        counts = [count(warnings, "warning")] * bool(warnings)
+        counts += [f"{count(departures, 'departure')} from the standard's defaults"] * bool(departures)
+        yield f"Before relying on the factors, read what follows: {' and '.join(counts)}."
+
+
+def _few_tests(findings: Findings) -> Iterator[str]:
+    few = [g for g in findings.groups if not g.problem and g.calibration.n < FEW_TESTS]
+    if few and len(findings.groups) == 1:
+        yield f"With only {count(few[0].calibration.n, 'test')}, these factors prove little."
+    elif few:
+        yield f"With fewer than {FEW_TESTS} tests, the factors prove little for: {listing([g.name for g in few])}."
+
+
+def _models(findings: Findings) -> Iterator[str]:
+    everything = findings.all_groups[-1]
+    rivals = [rival for rival in findings.ranking if rival.group == everything.name]
+    if rivals:
+        yield f'The factors above are those of the model "{findings.model.title}", the first of {len(rivals)} compared.'
+    if rivals and not everything.problem:
+        best = rivals[0]
+        yield (
+            f'On all tests together, "{best.model}" leaves the most design resistance, with b = {format_value(best.b)}, '
+            f"V_δ = {format_value(best.V_delta)} and γ_M* = {format_value(best.gamma_M_star)}."
+        )
+
+
+def _curve(findings: Findings) -> Iterator[str]:
+    if not (buckling := findings.all_groups[-1].buckling):
+        return
+    several = findings.overall is not None
+    if buckling.fits:
+        fit = buckling.fits[0]
+        way = f"{'For all tests together, the' if several else 'The'} fit ({fit.method}: {fit.basis})"
+        if fit.alpha is None:
+            yield f"{way} gives no α_LT. {fit.remark}"
+        else:
+            safe = f"curve {fit.standard_curve} is" if fit.standard_curve else "no standard curve is"
+            yield (
+                f"{way} gives α_LT = {fit.alpha:.3f}; {safe} on the safe side of it. To this fitted α_LT belong "
+                f"γ_M* = {format_value(fit.gamma_M_star)} and γ_M = {format_value(fit.gamma_M)}. {fit.remark}"
+            )
+    own_fits = [
+        (group.buckling.fits[0].alpha, group.name)
+        for group in findings.groups
+        if group.buckling and group.buckling.fits
+    ]
+    found = [(alpha, name) for alpha, name in own_fits if alpha is not None]
+    if several and found:
+        none = [name for alpha, name in own_fits if alpha is None]
+        yield (
+            f"Fitted group by group, α_LT runs from {min(found)[0]:.3f} to {max(found)[0]:.3f} ({max(found)[1]})."
+            + (f" There is none for {listing(none)}." if none else "")
+        )
+    low, high = buckling.tested
+    own = ", and a single group may cover less" if several else ""
+    yield f"The tests cover λ_LT = {low:.2f} to {high:.2f}{own}. Outside that range the curves are extrapolation."
+
+
+def _evidence(findings: Findings) -> Iterator[str]:
+    (governing,) = leading_groups(findings, 1)
+    if not (evidence := governing.evidence):
+        return
+    where = f" in group {governing.name}" if findings.overall else ""
+    if evidence.diagnostics and (intervals := evidence.diagnostics.intervals):
+        low, high = map(format_value, intervals.gamma_M_star)
+        yield f"The {100 * intervals.confidence:g} % confidence interval of γ_M*{where} is {low} to {high}."
+    if achieved := evidence.reliability:
+        designs = [d for d in achieved.designs if d.source == "calibrated" and math.isfinite(d.mean_beta)]
+        if betas := " and ".join(f"{design.mean_beta:.2f} by eq. {design.combination}" for design in designs):
+            yield (
+                f"Members designed with γ_M*{where} reach a mean β of {betas}; the target is "
+                f"{achieved.target_beta:g}. This depends on the loads. {assumed_loads(achieved.loads)}"
+            )

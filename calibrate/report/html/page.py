@@ -1,0 +1,68 @@
+"""The sections as one HTML file that needs no other, and runs no script."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
+
+from calibrate.report.exhibit import Exhibit
+from calibrate.report.figures.plates import Picture
+from calibrate.report.html.sections import sections
+from calibrate.report.symbols import Symbols
+from calibrate.report.text import one_line
+from calibrate.report.typesetting import Grid
+from calibrate.study.comparison import Comparison
+from calibrate.study.result import Findings
+from calibrate.version import __version__
+
+_SHORT_CELL = 16
+_AS_TYPED = ("Name", "From", "Key", "Value", "Model", "Beam", "Subset", "Split by", "File", "Sheet", "Place")
+# The underscore is not seen, but it is copied and searched for with the symbol.
+_SUBSCRIPT = "<sub><i>_</i>{}</sub>"
+
+
+def report_bytes(
+    findings: Findings,
+    comparison: Comparison | None,
+    exhibits: Mapping[str, Exhibit],
+    pictures: Sequence[Picture],
+    symbols: Symbols,
+) -> bytes:
+    @cache
+    def typeset(text: str) -> Markup:
+        runs = symbols.runs(one_line(text))
+        return Markup("".join(_SUBSCRIPT.format(escape(run)) if lowered else escape(run) for run, lowered in runs))
+
+    page = _template().render(
+        title=one_line(findings.title),
+        notes=findings.study.note.split("\n\n"),
+        synthetic=findings.study.synthetic,
+        version=__version__,
+        sections=sections(findings, comparison, exhibits, pictures),
+        typeset=typeset,
+        plain=one_line,
+        as_typed=_AS_TYPED,
+        column_classes=_column_classes,
+        kind=lambda block: type(block).__name__,
+        base64=lambda content: base64.b64encode(content).decode(),
+    )
+    return page.encode(errors="replace")
+
+
+@cache
+def _template() -> Template:
+    loader = PackageLoader(__package__ or "")
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template("report.html.j2")
+
+
+def _column_classes(grid: Grid) -> list[str]:
+    """Numbers and short texts stay on one line; long texts may break anywhere, so that no table leaves the page."""
+    return [
+        "n" if numeric else "s" if all(len(row[at]) <= _SHORT_CELL for row in grid.rows) else "l"
+        for at, numeric in enumerate(grid.is_numeric)
+    ]

@@ -1,0 +1,41 @@
+"""The report, the figures and the exported tables. Each writer is imported only if it is asked for."""
+
+from collections.abc import Callable, Collection
+
+from calibrate.study.comparison import Comparison
+from calibrate.study.result import Findings
+
+
+def paper_files(
+    findings: Findings,
+    comparison: Comparison | None,
+    kinds: Collection[str],
+    progress: Callable[[str], None] = lambda stage: None,
+) -> dict[str, bytes]:
+    """Return the files by their names, for those of "report", "figures" and "tables" that are among `kinds`."""
+    files: dict[str, bytes] = {}
+    pictures = []
+    if "figures" in kinds or "report" in kinds:
+        progress("Drawing the figures")
+        from calibrate.report.figures.plates import draw_pictures
+
+        pictures = draw_pictures(findings, with_png="figures" in kinds)
+    for picture in pictures:
+        if picture.png:
+            files |= {f"figures/{picture.key}.svg": picture.svg, f"figures/{picture.key}.png": picture.png}
+    if "report" not in kinds and "tables" not in kinds:
+        return files
+    from calibrate.report.collection import run_exhibits, symbols_of
+
+    exhibits, symbols = run_exhibits(findings, comparison), symbols_of(findings)
+    if "report" in kinds:
+        progress("Writing the report")
+        from calibrate.report.html.page import report_bytes
+
+        files["report.html"] = report_bytes(findings, comparison, exhibits, pictures, symbols)
+    if "tables" in kinds:
+        progress("Writing the tables")
+        from calibrate.report.exports import table_files
+
+        files |= table_files(findings, exhibits, symbols)
+    return files

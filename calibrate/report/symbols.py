@@ -1,0 +1,38 @@
+"""Finding the standard's symbols in a text, so that the report, the figures and LaTeX can lower their subscripts."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+_SYMBOLS = """
+    γ_M γ_G γ_Q ψ_0 α_LT α_R α_E α_rt α_δ λ_LT λ_LT,0 λ_0 λ_z χ_LT χ_k χ_d η_k η_LT φ_0 δ_i Δ_i s_Δ
+    r_e r_t r_k r_d V_δ V_r V_rt Q_rt Q_δ Q_k G_k E_d k_n k_d,n k_∞ k_d,∞ k_c f_M X_m X_nom X_j σ_j
+    M_R M_cr
+""".split()  # noqa: SIM905
+_EXPONENTS = "²³"
+
+
+def _pattern(symbols: Iterable[str]) -> re.Pattern[str]:
+    choices = "|".join(sorted(map(re.escape, symbols), key=lambda symbol: (-len(symbol), symbol))) or "(?!)"
+    return re.compile(rf"(?<![^\W{_EXPONENTS}])(?<![.$\\\"])(?:{choices})(?![^\W{_EXPONENTS}])")
+
+
+_ANY = _pattern(_SYMBOLS)
+
+
+class Symbols:
+    """A symbol that is also part of one of the user's `names` is left alone, so that the name stays as written."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        taken = set(_ANY.findall("\n".join(names)))
+        self._pattern = _pattern(set(_SYMBOLS) - taken) if taken else _ANY
+
+    def runs(self, text: str) -> Iterator[tuple[str, bool]]:
+        """Return the text in pieces, each with whether it is a subscript."""
+        done = 0
+        for match in self._pattern.finditer(text) if "_" in text else ():
+            letter, subscript = match[0].split("_")
+            yield text[done : match.start()] + letter, False
+            yield subscript, True
+            done = match.end()
+        if done < len(text):
+            yield text[done:], False

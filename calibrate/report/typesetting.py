@@ -1,0 +1,48 @@
+"""An exhibit as rows of text that fit across a printed page, for the report and for LaTeX."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.report.exhibit import Exhibit
+from calibrate.report.text import one_line
+
+_MOST_COLUMNS, _NAMING_COLUMNS = 13, 2
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    is_numeric: Sequence[bool]
+
+    def columns(self, chosen: Sequence[int]) -> "Grid":
+        rows = [[row[at] for at in chosen] for row in self.rows]
+        return Grid([self.header[at] for at in chosen], rows, [self.is_numeric[at] for at in chosen])
+
+
+def grids(exhibit: Exhibit, most_rows: int) -> list[Grid]:
+    """Return the exhibit's first rows. One with too many columns comes in parts, which all begin with the same two."""
+    cells = exhibit.frame.iloc[:most_rows].to_numpy(dtype=object).T
+    numeric = [all(map(_is_number, column)) and any(cell is not None for cell in column) for column in cells]
+    rows = [[one_line(cell) for cell in row] for row in exhibit.text_rows(most_rows)]
+    whole, count = Grid([one_line(label) for label in exhibit.header], rows, numeric), len(exhibit.header)
+    if count <= _MOST_COLUMNS:
+        return [whole]
+    parts = math.ceil((count - _NAMING_COLUMNS) / (_MOST_COLUMNS - _NAMING_COLUMNS))
+    others = np.array_split(np.arange(_NAMING_COLUMNS, count), parts)
+    return [whole.columns([*range(_NAMING_COLUMNS), *part.tolist()]) for part in others]
+
+
+def omitted_rows(exhibit: Exhibit, most_rows: int) -> str:
+    """Return a sentence that says what `grids` leaves out, or nothing."""
+    total = len(exhibit.frame)
+    if total <= most_rows:
+        return ""
+    return f"The first {most_rows:,} of {total:,} rows are shown; tables/{exhibit.key}.csv holds them all."
+
+
+def _is_number(cell: object) -> bool:
+    return cell is None or (isinstance(cell, int | float | np.number) and not isinstance(cell, bool))
