@@ -110,7 +110,7 @@ def height_caution(z_g: Numbers = 0.0) -> Labels:
 
 def is_braced(span: LoadedSpan, L_b: Numbers) -> Mask:
     """Return where L_b is shorter than the span by more than the length of end fixtures."""
-    return np.less(L_b, 0.85 * span.length)
+    return np.asarray(L_b < 0.85 * span.length)
 
 
 def longer_span_case(span: LoadedSpan) -> tuple[Mask, str]:
