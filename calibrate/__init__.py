@@ -8,11 +8,23 @@ from calibrate.version import __version__
 
 if TYPE_CHECKING:
     from calibrate.api import Result, compare, run
+    from calibrate.study.beam import run_beam
     from calibrate.study.evaluation import evaluate_model
     from calibrate.study.job import load_study
     from calibrate.study.schema import Study
 
-__all__ = ["InputError", "Notice", "Result", "Study", "__version__", "compare", "evaluate_model", "load_study", "run"]
+__all__ = [
+    "InputError",
+    "Notice",
+    "Result",
+    "Study",
+    "__version__",
+    "compare",
+    "evaluate_model",
+    "load_study",
+    "run",
+    "run_beam",
+]
 
 # Imported on first use, so that the command line starts without numpy.
 _HOMES = {
@@ -20,6 +32,7 @@ _HOMES = {
     "compare": "api",
     "run": "api",
     "evaluate_model": "study.evaluation",
+    "run_beam": "study.beam",
     "load_study": "study.job",
     "Study": "study.schema",
 }

@@ -1,7 +1,6 @@
 """The list of commands, and how a run of one ends."""
 
 import codecs
-import importlib.util
 import io
 import re
 import sys
@@ -10,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from calibrate.cli import beam, compare, init, inspect, models, reduce, run, schema
+from calibrate.cli import property as property_
 from calibrate.errors import InputError
 from calibrate.version import __version__
 
@@ -22,13 +23,9 @@ app = typer.Typer(
     name="calibrate", no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 
-for _name in ("run", "init", "inspect", "compare", "property", "beam", "models", "reduce"):
-    if importlib.util.find_spec(f"calibrate.cli.{_name}"):
-        _module = importlib.import_module(f"calibrate.cli.{_name}")
-        if hasattr(_module, "app"):
-            app.add_typer(_module.app, name=_name)
-        else:
-            app.command(_name)(_module.command)
+for _module in (run, init, inspect, compare, property_, beam, models, schema):
+    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+app.add_typer(reduce.app, name="reduce")
 
 
 def _show_version(asked: bool) -> None:

@@ -42,7 +42,7 @@ def command(
             from calibrate.tables import read_table
 
             options = read_options(sheet, header_row, separator, decimal, encoding, units)
-            draft = draft_study(read_table(table, options), table.name)
+            draft = draft_study(read_table(table, options), table.name, options)
         files = {"study.toml": draft.encode(), table.name: table.read_bytes()}
     create_files(folder, files)
     main = folder / next(iter(files))

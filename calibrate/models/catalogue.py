@@ -1,15 +1,14 @@
 """The built-in models, by name."""
 
-import importlib.util
-
 from calibrate.errors import InputError, suggestion
+from calibrate.models import asce, cantilever, davalos, hampton, sirjani
 from calibrate.models.ltb import LTB
 from calibrate.models.model import Model
 
-MODELS: dict[str, Model] = {LTB.name: LTB}
-for _name in ("asce", "hampton", "sirjani", "davalos", "cantilever"):
-    if importlib.util.find_spec(f"calibrate.models.{_name}"):
-        MODELS |= {model.name: model for model in importlib.import_module(f"calibrate.models.{_name}").MODELS}
+MODELS: dict[str, Model] = {
+    model.name: model
+    for model in (LTB, *asce.MODELS, *hampton.MODELS, *sirjani.MODELS, *davalos.MODELS, *cantilever.MODELS)
+}
 
 
 def built_in_model(name: str) -> Model:

@@ -98,7 +98,12 @@ _QUANTITIES = (
 
 _STEPS = (
     Step(_SECTION, _section),
-    Step(("sigma_loc",), _local_buckling),
+    Step(
+        ("sigma_loc",),
+        _local_buckling,
+        warning="sigma_loc comes from Kollár's formulas, which can be too high for an I-section with narrow flanges. "
+        "Prefer stub-column tests; the manual's validation page sets the formulas beside finite strips.",
+    ),
     Step(("f_R",), lambda f_y, sigma_loc: np.minimum(f_y, sigma_loc)),
     Step(("f_R",), lambda f_y: f_y),
     Step(("f_R",), lambda sigma_loc: sigma_loc),

@@ -36,6 +36,8 @@ class Step:
     function: Callable[..., Any]
     when: Mapping[str, str] = field(default_factory=dict)
     """The positions of the model's switches for which this step applies."""
+    warning: str = ""
+    """What a run that relies on this step should say."""
 
     @cached_property
     def required(self) -> tuple[str, ...]:

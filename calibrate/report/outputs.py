@@ -66,12 +66,12 @@ def _papers(
 ) -> dict[str, bytes]:
     """Each writer is imported only if it is asked for."""
     files: dict[str, bytes] = {}
-    if "workbook" in kinds and (Path(__file__).parent / "workbook" / "__init__.py").exists():
+    if "workbook" in kinds:
         from calibrate.report.workbook import workbook_bytes
 
         progress("Writing the workbook")
         files["summary.xlsx"] = workbook_bytes(findings, comparison)
-    if (Path(__file__).parent / "papers.py").exists():
+    if {"report", "figures", "tables"} & set(kinds):
         from calibrate.report.papers import paper_files
 
         files |= paper_files(findings, comparison, kinds, progress)

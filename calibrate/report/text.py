@@ -1,7 +1,6 @@
 """Values and users' text, made safe and readable for the console, JSON, CSV and file names."""
 
 import dataclasses
-import json
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -58,8 +57,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 def to_json(content: Any) -> str:
     """Return JSON in ASCII, which every console and editor reads alike, with null for NaN."""
-    text = pydantic_core.to_json(content, indent=1, inf_nan_mode="null", fallback=_from_numpy).decode()
-    return re.sub(r"[^\x00-\x7f]+", lambda match: json.dumps(match[0])[1:-1], text)
+    return pydantic_core.to_json(
+        content, indent=1, ensure_ascii=True, inf_nan_mode="null", fallback=_from_numpy
+    ).decode()
 
 
 def _from_numpy(value: Any) -> Any:

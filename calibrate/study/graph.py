@@ -91,24 +91,30 @@ class Graph:
         return values
 
     def gaps(self, rows: Indices, values: Values, targets: Collection[str]) -> dict[str, Mask]:
-        """Return, by column, the rows that need a value there and have none. A needed cell with a fault raises."""
-        needed: dict[str, Mask] = {target: np.ones(len(rows), dtype=bool) for target in targets}
-        for node in reversed(self.nodes):
-            if wanted := [needed[key] for key in node.gives if key in needed]:
-                active = np.logical_or.reduce(wanted)
-                used: Mapping[str, Mask] = node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
-                for key, mask in used.items():
-                    needed[key] = needed[key] | mask if key in needed else mask
-        gaps: dict[str, Mask] = {}
-        for key, leaf in self.leaves.items():
-            if key not in needed:
-                continue
-            mask = needed[key]
+        """Return, by column, the rows whose empty cell leaves a target without a value.
+
+        A cell that a target depends on, and that holds something other than a number, raises.
+        """
+        for key, mask in self._traced(values, targets, lambda key: np.ones(len(rows), dtype=bool)).items():
+            leaf = self.leaves[key]
             if not leaf.is_text and (faulty := mask & leaf.column.faulty[rows]).any():
                 raise InputError(leaf.column.fault(rows[np.argmax(faulty)]))
-            if (empty := mask & is_gap(values[key])).any():
-                gaps[leaf.column.name] = gaps.get(leaf.column.name, False) | empty
+        gaps: dict[str, Mask] = {}
+        for key, mask in self._traced(values, targets, lambda key: is_gap(values[key])).items():
+            name = self.leaves[key].column.name
+            gaps[name] = gaps[name] | mask if name in gaps else mask
         return gaps
+
+    def _traced(self, values: Values, targets: Collection[str], passes: Callable[[str], Mask]) -> dict[str, Mask]:
+        """Return the rows in which the targets lead back to each leaf, through values that pass."""
+        reached = {target: passes(target) for target in targets}
+        for node in reversed(self.nodes):
+            active = np.logical_or.reduce([reached[key] for key in node.gives if key in reached])
+            if active.any():
+                used: Mapping[str, Mask] = node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
+                for key, mask in used.items():
+                    reached[key] = (mask & passes(key)) | reached.get(key, np.False_)
+        return {key: reached[key] for key in self.leaves if key in reached and reached[key].any()}
 
     @contextmanager
     def _placing_faults(self, rows: Indices) -> Iterator[None]:

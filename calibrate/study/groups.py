@@ -56,7 +56,7 @@ def count(number: int, noun: str) -> str:
 
 def group_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
     def of(group: Group) -> str:
-        return f"Group {group.name}" if study.data.group_by else "The series"
+        return f"Group {group.name}" if study.data.group_by and group.name != OVERALL else "The whole series"
 
     for group in groups:
         if group.problem:

@@ -58,9 +58,13 @@ class Job:
         """Return the SHA-256 of each file, and of a table that came from no file."""
         digests = [(path.name, hashlib.sha256(path.read_bytes())) for path in self.files]
         if any(reading.file is None for reading in self.table.readings):
-            cells = "\n".join("\t".join([column.header, *column.text]) for column in self.table.columns)
-            digests.append((self.table.title, hashlib.sha256(cells.encode(errors="replace"))))
+            digests.append((self.table.title, hashlib.sha256(b"".join(map(_content, self.table.columns)))))
         return [{"file": name, "sha256": digest.hexdigest()} for name, digest in digests]
+
+
+def _content(column: Column) -> bytes:
+    cells = column.numbers.tobytes() if column.is_numeric else "\n".join(column.text).encode(errors="replace")
+    return column.header.encode(errors="replace") + cells
 
 
 _FLAGS = {

@@ -18,7 +18,7 @@ from calibrate.study.job import Job
 from calibrate.study.python_model import load_python_model
 from calibrate.study.schema import Amount, ModelSettings, Variable
 from calibrate.study.schema_base import validated
-from calibrate.study.wiring import Wiring
+from calibrate.study.wiring import FILLED, Wiring
 from calibrate.tables import Column, Unit
 
 CAUTION = "caution"
@@ -67,6 +67,10 @@ def wire_model(job: Job, settings: ModelSettings, results: Collection[Column] = 
         if idle := [name for name in settings.model_extra or {} if name not in {*plan.switches, *wiring.origins}]:
             wiring.notices.append(
                 Notice("unused-setting", f"The model {settings.title} has no use for {', '.join(idle)} here.")
+            )
+        if filled := [name for name, origin in wiring.origins.items() if origin.endswith(FILLED)]:
+            wiring.notices.append(
+                Notice("gaps-derived", f"{settings.title}: where a row has no {', '.join(filled)}, it is derived.")
             )
         for name in (*plan.model.reported, CAUTION):
             if plan.model.quantity(name) and plan.is_available(name):

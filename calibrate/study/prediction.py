@@ -52,7 +52,7 @@ def measure(models: list[WiredModel], selection: Selection) -> list[Values]:
         gaps = graph.gaps(rows, values, wired.required)
         undecided = np.logical_or.reduce([is_gap(values[key]) for key in wired.required])
         if wired.settings.python:
-            selection.notices += _unseen_gaps(gaps, undecided, selection.ids[rows])
+            selection.notices += _unseen_gaps(graph, values, undecided, selection.ids[rows])
         selection.leave_out_gaps(undecided, gaps, "the model" if len(models) == 1 else wired.settings.title)
         evaluated.append((rows, values))
     return [_of_rows(values, np.isin(rows, selection.rows)) for rows, values in evaluated]
@@ -62,16 +62,16 @@ def _of_rows(values: Values, kept: Mask) -> Values:
     return values if kept.all() else {key: array[kept] for key, array in values.items()}
 
 
-def _unseen_gaps(gaps: Mapping[str, Mask], undecided: Mask, ids: Labels) -> list[Notice]:
+def _unseen_gaps(graph: Graph, values: Values, undecided: Mask, ids: Labels) -> list[Notice]:
     """Python's min() and `if` can swallow a NaN."""
     return [
         Notice(
             "gap-in-python-model",
-            f"The function gives r_t for tests without {name}: {listing(ids[unseen].tolist(), 5)}. "
+            f"The function gives r_t for tests without {leaf.column.name}: {listing(ids[unseen].tolist(), 5)}. "
             "Check that they do not need it.",
         )
-        for name, mask in gaps.items()
-        if (unseen := mask & ~undecided).any()
+        for key, leaf in graph.leaves.items()
+        if (unseen := is_gap(values[key]) & ~undecided).any()
     ]
 
 

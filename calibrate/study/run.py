@@ -46,7 +46,7 @@ def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> F
     everything = [*groups, overall] if overall else groups
     samples = {prediction.wired.settings.title: prediction.sample[used] for prediction in predictions}
     ranking = rank_models(samples, everything, rules) if len(samples) > 1 else []
-    notices += group_notices(groups, study)
+    notices += group_notices(everything, study)
 
     if trials:
         progress("Fitting the curves")

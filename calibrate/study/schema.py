@@ -16,6 +16,7 @@ def _listed(value: object) -> object:
 
 Constant: TypeAlias = StrictFloat | str
 Amount: TypeAlias = Constant | dict[str, Constant]
+OneOrMore: TypeAlias = Annotated[list[str], BeforeValidator(_listed, json_schema_input_type=str | list[str])]
 FitMethod: TypeAlias = Literal["least-squares", "imperfections", "target"]
 
 
@@ -48,7 +49,7 @@ class DataSettings(FileSettings):
     r_e: str = Field(description="The test result: a column or a formula.")
     result_unit: str | None = Field(None, description="The unit in which resistances are shown. By default, r_e's.")
     id: str | None = Field(None, description="The column that names each test.")
-    group_by: Annotated[list[str], BeforeValidator(_listed)] = Field([], description="Columns that form the groups.")
+    group_by: OneOrMore = Field([], description="Columns that form the groups.")
     where: str | None = Field(None, description="A condition. Rows that do not meet it are listed as excluded.")
     exclude: dict[str, str] = Field({}, description="Tests to leave out: the reason, by id.")
     remarks: str | None = Field(None, description="A column whose text is added to the reason why a test is excluded.")
@@ -150,16 +151,14 @@ class AnnexDSettings(Section):
 class FitSettings(Section):
     """The ways to α_LT."""
 
-    method: Annotated[list[FitMethod], BeforeValidator(_listed)] = Field(
-        min_length=1, description="One method or a list. The first gives the fitted curve."
+    method: Annotated[list[FitMethod], BeforeValidator(_listed, json_schema_input_type=FitMethod | list[FitMethod])] = (
+        Field(min_length=1, description="One method or a list. The first gives the fitted curve.")
     )
     free_plateau: bool = Field(False, description="Whether least squares fits the plateau too.")
     confidence: float = Field(0.95, gt=0, lt=1, description="The level of the least-squares interval.")
     gamma_M_star: float | None = Field(None, gt=0, description="The target. By default, the proposed factor.")
     bow: str | None = Field(None, description="The measured out-of-straightness. By default, the column v_0.")
-    tolerances: Annotated[list[str], BeforeValidator(_listed)] = Field(
-        [], description='Limits on the bow: "EN 13706-2", or formulas such as "L/240".'
-    )
+    tolerances: OneOrMore = Field([], description='Limits on the bow: "EN 13706-2", or formulas such as "L/240".')
 
 
 class Proposal(Section):

@@ -15,6 +15,7 @@ from calibrate.study.wiring import Wiring
 from calibrate.tables import Column
 
 UNGROUPED = "all"
+_FILTERED = "does not meet"
 
 
 @dataclass
@@ -61,11 +62,11 @@ class Selection:
 
     def exclusions(self) -> list[Exclusion]:
         table, name = self.job.table, self.job.study.data.remarks
-        remarks = column_of(self.job, name, "data.remarks").text if name else None
+        remarks = column_of(self.job, name, "data.remarks").text if name else np.full(len(table), "")
         return [
             Exclusion(
                 self.ids[row],
-                f"{reason} ({remarks[row]})" if remarks is not None and remarks[row] else reason,
+                reason + (f" ({remarks[row]})" if remarks[row] and not reason.startswith(_FILTERED) else ""),
                 table.place(row),
             )
             for row, reason in sorted(self.reasons.items())
@@ -93,7 +94,7 @@ def select_tests(job: Job) -> Selection:
         selection.leave_out(named, reason or "excluded by the study")
     if data.where:
         _, _, met, gaps = _evaluate(selection, data.where, "data.where", is_condition=True)
-        selection.leave_out(met == 0, f"does not meet {data.where}")
+        selection.leave_out(met == 0, f"{_FILTERED} {data.where}")
         selection.leave_out_gaps(np.isnan(met[met != 0]), {k: v[met != 0] for k, v in gaps.items()}, "the condition")
     _read_results(selection)
     return selection

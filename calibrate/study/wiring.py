@@ -20,6 +20,8 @@ from calibrate.study.inputs import Plan, checked
 from calibrate.study.schema import Variable
 from calibrate.tables import Column, Table, describe_dimension, parse_unit
 
+FILLED = ", derived where that is empty"
+
 
 class _Placed(InputError):
     """An error whose message already names its key in the study."""
@@ -210,8 +212,7 @@ class Wiring:
         if supplied is None:
             self.origins[name] = "derived"
             return derived
-        self.origins[name] += ", derived where that is empty"
-        self.notices.append(Notice("gaps-derived", f"{name} is empty in some rows, and is derived for those."))
+        self.origins[name] += FILLED
         key = self.add(
             [supplied, derived],
             lambda values: np.where(is_gap(values[supplied]), values[derived], values[supplied]),
@@ -254,6 +255,8 @@ class Wiring:
             self._nodes.append(Node(tuple(gives.values()), tuple(needs.values()), compute))
             self.dimensions |= {key: _dimension(self._quantity(name)) for name, key in gives.items()}
             self._steps[id(step)] = gives
+            if step.warning:
+                self.notices.append(Notice("approximate-input", step.warning))
         return self._steps[id(step)]
 
     def _note_near_misses(self, term: Term, keys: Mapping[str, str]) -> None:

@@ -1,0 +1,70 @@
+"""The manual's commands and code run, and print what it shows."""
+
+import json
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from calibrate import __version__
+from calibrate.study.examples import examples
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- (file|append): (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def words(text):
+    return " ".join(text.replace("\\", "/").split())
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/outputs.md", "docs/python.md"])
+def test_page_runs(cli, page):
+    for folder in ("config", "datasets"):
+        shutil.copytree(ROOT / folder, folder)
+    names, ran = {}, 0
+    for action, file, language, content in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+        if action:
+            with Path(file).open("w" if action == "file" else "a", encoding="utf-8") as stream:
+                stream.write(content)
+        elif language == "python":
+            exec(content, names)
+            ran += 1
+        elif language == "console":
+            for command, *shown in (step.splitlines() for step in re.split(r"^\$ ", content, flags=re.MULTILINE)[1:]):
+                outcome = cli(*shlex.split(command)[1:])
+                assert outcome.status == 0, outcome.err
+                assert [line for line in shown if line != "…" and words(line) not in words(outcome.out)] == []
+                ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#\s]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def keys(schema):
+    return {key for table in (schema, *schema["$defs"].values()) for key in table.get("properties", ())}
+
+
+def test_the_schema_is_current_documented_and_accepts_the_examples(cli):
+    stored = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
+    assert keys(stored) == keys(cli("schema").json)
+    manual = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-file.md", "evidence.md"))
+    assert [key for key in keys(stored) if not re.search(rf"\b{key}\b", manual)] == []
+    contents = [tomllib.loads(path.read_text(encoding="utf-8")) for path in examples().values()]
+    for study in (content for content in contents if "data" in content):
+        jsonschema.validate(study, stored)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"data": {"r_e": "P", "groupby": "a"}}, stored)
+
+
+def test_one_version(cli):
+    assert cli("--version").out.split() == ["calibrate", __version__]
+    assert f"version: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
