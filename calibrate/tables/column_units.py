@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from calibrate.arrays import Array
 from calibrate.errors import InputError
 from calibrate.tables.header import is_units_row
 from calibrate.tables.kinds import NUMBER, TEXT
@@ -17,7 +18,7 @@ from calibrate.tables.values import ColumnCells
 _UNIT_WORD = re.compile(
     r"(?i)(?<![^\W_])(units?|uom|einheit(en)?|unités?|unites?|unità|unidad(es?)?|eenheid|enhet)(?![^\W_])( of| for)?"
 )
-_FORCE_WORD = re.compile(r"(?i)exp|test|meas|obs|pred|calc|theo|model|code|^r_?[et]$")
+_ROLE_WORD = re.compile(r"(?i)exp|test|meas|obs|pred|calc|theo|model|code|^r_?[et]$")
 
 
 def named_column(columns: Sequence[ColumnCells], name: str, title: str) -> ColumnCells:
@@ -83,7 +84,11 @@ def _holds_units(column: ColumnCells) -> bool:
     known = [text for text in texts if parse_unit(text) or is_ton(text)]
     if _UNIT_WORD.search(column.heading.header):
         return 2 * len(known) >= len(texts)
-    return len(known) >= 0.9 * len(texts) and is_units_row(set(known)) and any(len(text) > 1 for text in known)
+    return (
+        len(known) >= 0.9 * len(texts)
+        and is_units_row(set(known))
+        and any(len(text) > 1 and text != "in" for text in known)
+    )
 
 
 def _is_measured(column: ColumnCells) -> bool:
@@ -99,24 +104,27 @@ def _named_alike(one: ColumnCells, other: ColumnCells) -> bool:
     names = one.heading.name, other.heading.name
     words = [set(re.findall(r"[^\W_]+", name.casefold())) for name in names]
     return (
-        folded(names[0])[:1] == folded(names[1])[:1] or bool(words[0] & words[1]) or all(map(_FORCE_WORD.search, names))
+        folded(names[0])[:1] == folded(names[1])[:1] or bool(words[0] & words[1]) or all(map(_ROLE_WORD.search, names))
     )
 
 
 def _share(columns: Sequence[ColumnCells], owner: ColumnCells, beside: ColumnCells) -> None:
     """One column of units may serve P_test and P_calc alike. Sizes and names decide, and the user is told."""
-    sizes = _sizes(owner)
+    sizes, converted = _sizes(owner, None), _sizes(owner, beside)
     source = f'the units in "{beside.heading.name}"'
     for column in columns:
         heading = column.heading
         if column.units_beside or heading.unit or heading.problem or not _is_measured(column):
             continue
-        ratios = _sizes(column) / sizes
-        ratios = ratios[np.isfinite(ratios)]
-        if not len(ratios) or np.mean((ratios > 1 / 4) & (ratios < 4)) < 0.9:
+        own = _sizes(column, None)
+        both = np.isfinite(own + converted)
+        if not both.any() or np.mean(np.abs(own - sizes)[both] < np.log(4)) < 0.6:
             continue
+        # Where the unit changes, a column that shares it keeps its ratio to the owner; any other jumps.
+        as_written, as_converted = np.ptp((own - sizes)[both]), np.ptp((own - converted)[both])
+        evidence = as_converted - as_written
         remedy = f'state its unit, or "{beside.heading.name}", with --unit (units in a study).'
-        if _named_alike(owner, column):
+        if evidence > 0 if abs(evidence) > np.log(2) else _named_alike(owner, column):
             column.units_beside = beside
             doubt = f"{source} were used, as for {owner.heading.name}. To settle it, {remedy}"
         else:
@@ -124,7 +132,8 @@ def _share(columns: Sequence[ColumnCells], owner: ColumnCells, beside: ColumnCel
         column.heading = replace(heading, doubt=doubt)
 
 
-def _sizes(column: ColumnCells) -> "np.ndarray[tuple[int, ...], np.dtype[np.float64]]":
-    sample = replace(column, cells=column.cells[:500], kinds=column.kinds[:500], units_beside=None, misplaced={})
-    numbers = np.abs(sample.values().numbers)
-    return np.where(numbers > 0, numbers, np.nan)
+def _sizes(column: ColumnCells, beside: ColumnCells | None) -> Array:
+    """Return the logarithms of a column's first numbers."""
+    start = replace(column, cells=column.cells[:500], kinds=column.kinds[:500], units_beside=beside, misplaced={})
+    numbers = np.abs(start.values().numbers)
+    return np.log(np.where(numbers > 0, numbers, np.nan))

@@ -1,12 +1,14 @@
 """From a file to its bytes, and from bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from calibrate.errors import InputError
 from calibrate.tables.sheet import MAX_FILE_BYTES
 
 WESTERN = "cp1252"
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,3 +53,13 @@ def detect_encoding(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def mended_utf8(data: bytes) -> bytes | None:
+    """Return UTF-8 for text that is UTF-8 but for some bytes pasted in from Windows, or None if it is not."""
+    sample = data[:1_000_000].decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(sample))
+    if len(sample) - len(sample.encode("ascii", "ignore")) < max(2 * strays, 1):
+        return None
+    text = data.decode("utf-8", "surrogateescape")
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(WESTERN, "replace"), text).encode()

@@ -76,8 +76,8 @@ def is_units_row(texts: Collection[str]) -> bool:
     units = [text for text in filled if parse_unit(text) or is_ton(text) or text in ("[]", "[ ]", "()")]
     telling = [text for text in units if text not in _NAME_LIKE_UNITS and not text.isdigit() and text.strip("-–—/")]
     labels = sum(bool(re.fullmatch(r"(?i)\W*(units?|einheit(en)?|unités?|no|nr|id|name)\W*", text)) for text in filled)
-    # A row of N and m alone is one of units, for no two columns have the same name.
-    plain = len(units) + labels == len(filled) and ("N" in units or "m" in units or len(set(units)) < len(units))
+    # Letters such as N, t and m are units if nothing else stands in their row; h beside t is a depth.
+    plain = len(units) + labels == len(filled) and not {"h", "tf", "n"} & set(units)
     return bool(telling or (plain and any(text.isalpha() for text in units))) and 2 * len(units) >= len(filled) - labels
 
 
@@ -192,7 +192,7 @@ def stacked_heading(parts: list[str], borrowed: bool = False) -> Heading:
         doubt = f'its unit was taken from "{source.header}", above and to its left. If that is wrong, give it its own.'
     joined = tidy(" ".join(parts))
     aliases = (whole, joined, own.name, own.header, *(name for heading in split[:-1] for name in heading.names))
-    is_wrapped = re.fullmatch(r"[a-z]{4,}( [a-z]+)*|ID|No\.?|\(.*\)", own.name)
+    is_wrapped = re.fullmatch(r"[a-z]{4,}( [a-z]+)*|ID|[Nn][or]\.?|\(.*\)", own.name)
     name, header = (whole, joined) if is_wrapped else (own.name, own.header)
     return Heading(name, header, source.unit, aliases, source.problem, doubt)
 

@@ -35,13 +35,19 @@ def _read_twice(tables: Sequence[Table]) -> list[Notice]:
     repeats = []
     for index, table in enumerate(tables):
         columns = [column for pieces in shared if (column := pieces[index])]
-        cells = [np.nan_to_num(c.numbers).astype(np.float32).tolist() if c.is_numeric else c.text for c in columns]
+        cells = [_comparable(column) for column in columns]
         for row, key in enumerate(map(hash, zip(*cells, strict=True))):
             first, first_row = seen.setdefault(key, (table, row))
             if first is not table:
                 repeats.append(f"{table.place(row)} repeats {first.place(first_row)}")
     message = f"Some rows are the same in all shared columns, and each counts as a test: {listing(repeats, 3)}."
     return [Notice("duplicate-rows", message)] if repeats else []
+
+
+def _comparable(column: Column) -> list[object]:
+    """Return the cells, with numbers cut to seven digits so that 2.1 kN is 2100 N."""
+    with np.errstate(over="ignore"):
+        return list(np.nan_to_num(column.numbers).astype(np.float32) if column.is_numeric else column.text)
 
 
 def _match_columns(tables: Sequence[Table]) -> list[list[Column | None]]:

@@ -9,7 +9,7 @@ _LOOK_ALIKES = str.maketrans(
     "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсух−–—‐‑’′‘`´∆∅⌀[]{}",
     "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcyx-----'''''ΔØØ()()",
 )
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
 def trimmed(text: str) -> str:

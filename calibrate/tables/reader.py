@@ -1,6 +1,7 @@
 """Reading a table from a file or a DataFrame, and choosing its sheet."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from calibrate.tables.joining import join_tables
 from calibrate.tables.kinds import NUMBER, UNUSABLE, Kinds, kinds_of, numeric_columns
 from calibrate.tables.layout import Block, find_blocks, first_header, judged_block
 from calibrate.tables.names import best_matches, folded
-from calibrate.tables.sheet import Sheet, TooLargeError, check_size
+from calibrate.tables.sheet import Sheet, TooLargeError, check_size, out_of_memory
 from calibrate.tables.table import ReadOptions, Table
 
 _AS_FOUND = ReadOptions()
@@ -67,14 +68,14 @@ def read_table(path: Path | str, options: ReadOptions = _AS_FOUND, needed: Colle
     needed = {options.columns.get(name, name) for name in needed} | set(options.columns.values())
     data = read_bytes(path)
     workbook = open_workbook(path, data)
-    if workbook is None:
-        chosen = _text_candidate(path.name, data, options, needed)
-    elif options.sheet is not None:
-        chosen = _Candidate.of(workbook.sheet(_sheet_name(path, workbook, options.sheet)), options, needed)
-    else:
-        chosen = _choose_sheet(path, workbook, options, needed)
-    del data, workbook
-    return chosen.table(path, options)
+    with suppress(MemoryError):
+        if workbook is None:
+            return _text_candidate(path.name, data, options, needed).table(path, options)
+        if options.sheet is None:
+            return _choose_sheet(path, workbook, options, needed).table(path, options)
+        sheet = workbook.sheet(_sheet_name(path, workbook, options.sheet))
+        return _Candidate.of(sheet, options, needed).table(path, options)
+    raise out_of_memory(path.name)
 
 
 def read_every_sheet(

@@ -147,8 +147,10 @@ class RowJudge:
         is_last = row >= self._ordinary[-1]
         if row in self._notes:
             is_label = self._has_own_id(row) and self._kinds[row, : self._id].any()
-            if not is_label and (is_last or not self._is_full[row]):
-                return Verdict(False, f'a note: "{excerpt(self._cells[row])}"', is_doubtful=bool(self._is_full[row]))
+            if not is_label and (
+                is_last or not self._is_full[row] or TEXT in self._kinds[row, self._numeric & self._usual]
+            ):
+                return Verdict(False, f'a note: "{excerpt(self._cells[row])}"', is_doubtful=True)
         return self._judge_unlabelled(row)
 
     def _judge_wordy(self, row: int) -> Verdict | None:

@@ -16,7 +16,7 @@ Cells: TypeAlias = NDArray[np.object_]
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
-MAX_CELLS = 15_000_000
+MAX_CELLS = 12_000_000
 MAX_FILE_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 HEADER_SEARCH_ROWS = 1_000
@@ -140,6 +140,10 @@ def too_many_rows(title: str) -> InputError:
     return TooLargeError(
         f"{title}: more than {MAX_ROWS:,} rows, which is the limit. Keep only the rows that are needed."
     )
+
+
+def out_of_memory(title: str) -> InputError:
+    return TooLargeError(f"{title} does not fit in memory. Copy the needed columns into a new file.")
 
 
 @cache

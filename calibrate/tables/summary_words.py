@@ -47,6 +47,7 @@ _SHORT_WITH_MORE = re.compile(rf"({_ANY_SHORT}) \D.*|.* (sd|cv|min|max)")
 _NOTE = re.compile(
     r"(?:[*†‡§#]+\)?|\(?[a-z\d]\)|\[\d+\]|[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈ]+⁾?)\s*[^\W\d]\S*\s+\S"
     r"|[*†‡]+\)?\s+[^\W\d]{4}|(?:[*†‡]+\)?|\(?[a-z\d]\))$"
+    r"|.*[=:]$"
     r"|(?i:(?:foot)?notes?|nb|n\.b|remarks?|comments?|sources?|legend|anmerkung(?:en)?|bemerkung(?:en)?|hinweis|quelle"
     r"|remarques?|notas?|fuente|fonte|opmerking|примечание|注)(?:\s*\d*\s*[:.：]|\s*\d*$|\s+\S+\s+\S)"
 )

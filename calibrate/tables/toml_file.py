@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.errors import InputError
-from calibrate.tables.decoding import WESTERN, detect_encoding, read_bytes
+from calibrate.tables.decoding import WESTERN, detect_encoding, mended_utf8, read_bytes
 
 _MAX_BYTES = 5_000_000
 _STRING_OR_COMMENT = re.compile(r"""#[^\n]*|'''.*?'''|\"\"\".*?\"\"\"|'[^'\n]*'|"(?:[^"\\\n]|\\[^\n])*\"""", re.DOTALL)
@@ -14,6 +14,7 @@ _PATH = re.compile(
     r'"[^"]*\.(?:xls[xmb]?|ods|csv|tsv|txt|dat|toml|json|py(?::\w+)?)"|"[A-Za-z]:\\[^"]*"', re.IGNORECASE
 )
 _ADVICE = (
+    (r"^```", "Delete the lines of backticks."),
     (r"[“”„‘’]", 'Replace the curly quotes by straight ones: ".'),
     (r'"[^"]*\\', "Write a path with forward slashes, or put it in single quotes: 'C:\\tests\\beams.xlsx'."),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write numbers with a decimal point: 0.05."),
@@ -34,12 +35,7 @@ def load_toml(path: Path | str) -> dict[str, Any]:
     """Return the contents of a TOML file, forgiving its encoding and the backslashes of Windows paths."""
     path = Path(path)
     data = read_bytes(path, _MAX_BYTES)
-    try:
-        text = data.decode(detect_encoding(data) or WESTERN)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"{path.name} is not a TOML text file. If it is meant to be one, save it as UTF-8.")
+    text = _decoded(path.name, data)
     text = _plain_spaces(re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
     try:
         return tomllib.loads(_STRING_OR_COMMENT.sub(_literal_path, text))
@@ -47,6 +43,19 @@ def load_toml(path: Path | str) -> dict[str, Any]:
         raise InputError(f"{path.name}: the brackets are nested too deeply.") from None
     except ValueError as error:
         raise InputError(_explain(path.name, text, str(error))) from None
+
+
+def _decoded(name: str, data: bytes) -> str:
+    if detect_encoding(data) in (None, "utf-8-sig"):
+        data = mended_utf8(data) or data
+    encoding = detect_encoding(data)
+    text = data.decode(encoding or WESTERN, "replace")
+    if "\0" in text:
+        raise InputError(f"{name} is not a TOML text file. If it is meant to be one, save it as UTF-8.")
+    # Western words have few accents in a row; other alphabets read as Western have nothing else.
+    if encoding is None and re.search(r"(?m)^[^#\n]*(?:[^\x00-\x7f]{3}|\ufffd)", text):
+        raise InputError(f"{name} is in an unknown code page. In Notepad, choose Save as, with the encoding UTF-8.")
+    return text
 
 
 def _plain_spaces(text: str) -> str:

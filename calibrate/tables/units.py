@@ -214,6 +214,7 @@ def _split_scale(spelling: str) -> tuple[float, str]:
 def _product(spelling: str) -> tuple[float, Dimension] | None:
     spelling = re.sub(r"\bsq\.?\s*(in|ft|mm|cm|m)\b\.?", r"\g<1>2", spelling.replace(" per ", "/"))
     spelling = re.sub(r"\b(short|long|metric) ton(?:ne)?s?\b", r"\1_ton", spelling).replace("metric_ton", "tonne")
+    spelling = re.sub(r"(?<=m) (?=[2346]$)", "", spelling)
     spelling = re.sub(r"(?<=N)([-.* ]?)M$", r"\1m", spelling)
     factor, force, length = 1.0, 0.0, 0.0
     for index, part in enumerate(spelling.split("/")):

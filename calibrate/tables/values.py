@@ -189,8 +189,9 @@ class _Parsing:
         others = np.abs(np.delete(self.numbers, grouped))
         others = others[others > 0]
         cells = self.column.cells
-        for row in grouped if len(others) else ():
-            if abs(self.numbers[row]) > 32 * others.max():
+        largest = others.max() if len(others) else np.inf
+        for row in grouped:
+            if abs(self.numbers[row]) / 32 > largest:
                 self.problems[row] = _two_readings(cells[row], "The size of the other numbers speaks against the marks")
         if not self.column.marks and not len(others):
             row = grouped[0]

@@ -18,6 +18,8 @@ FORMS = {
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
     "trailing separators": CLEAN.replace("\n", ",\n").replace("²],", "²]"),
+    "quoted lines": '"Prüfung,P [kN],f [N/mm²]"\n"A1,1.5,235"\n"A2,""1,200.25"",355"\n',
+    "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "single spaces": CLEAN.replace(",", " "),
     "aligned": "Beam tests, 2019\n\nPrüfung     P [kN]   f [N/mm²]\n-------   --------   ---\n"
     "A1             1.5   235\nA2         1200.25   355\n",
@@ -55,6 +57,12 @@ def test_code_page_is_stated_or_shown_by_a_needed_name(read):
     for table in (read(data, ["Сила"]), read(data, encoding="windows-1251")):
         assert table.column("Сила").numbers.tolist() == [1500]
         assert table.readings[0].encoding == "cp1251"
+
+
+def test_windows_byte_among_utf8(read):
+    table = read(CLEAN.encode() + b"\xa7 3 of the report\n")
+    assert_clean(table)
+    assert table.warnings[0].code == "encoding-mixed"
 
 
 def test_reading_is_recorded(read):

@@ -47,3 +47,8 @@ def test_mistake_is_explained(text_file, line, advice):
 def test_workbook_in_place_of_a_study(workbook):
     with pytest.raises(InputError, match="not a TOML"):
         load_toml(workbook([[1]]))
+
+
+def test_other_code_page_is_not_guessed(text_file):
+    with pytest.raises(InputError, match="UTF-8"):
+        load_toml(text_file('title = "Болты"', "s.toml", "cp1251"))

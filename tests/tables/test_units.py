@@ -140,6 +140,19 @@ def test_one_column_of_units_for_test_and_prediction(read):
     assert table.column("P_test").notices
 
 
+def test_changing_units_show_which_columns_share_them(read):
+    assert read("id,Vu,Rk,Unit\nA,10,9,kN\nB,3,2.8,kips\n").column("Vu").numbers[0] == 10e3
+    table = read("id,P_test,Unit,P_calc\nA,10,kN,9\nB,12,kN,11\nC,3,kips,12.8\n")
+    assert table.column("P_calc").numbers.tolist() == [9, 11, 12.8]
+    assert "not used" in table.column("P_calc").notices[0].message
+
+
+def test_letters_as_a_row_of_units_or_of_names(read):
+    assert read("id,P,ratio\n,t,-\nA,1,2\n").column("P").unit.label == "t"
+    assert read("id,Section,\n,h,t\nA,1,2\n").column("t").numbers.tolist() == [2]
+    assert read("id,P,position\nA,1,in\nB,3,in\n").column("P").unit is None
+
+
 def test_column_of_units_named_by_the_user(read):
     text = "id,fy,P,u\nA,355,300,kN\nB,235,200,kN\n"
     assert read(text).column("fy").numbers.tolist() == [355, 235]

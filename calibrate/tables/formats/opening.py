@@ -9,7 +9,7 @@ from pathlib import Path
 
 from calibrate.errors import InputError
 from calibrate.tables.formats.workbook import Workbook
-from calibrate.tables.sheet import Sheet
+from calibrate.tables.sheet import Sheet, out_of_memory
 
 _SAVE_AS = "Open it in Excel or LibreOffice and save it as .xlsx."
 
@@ -73,7 +73,7 @@ def _damage_explained(name: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit, ImportError):
         raise
     except MemoryError:
-        raise InputError(f"{name} does not fit in memory. Copy the needed columns into a new workbook.") from None
+        raise out_of_memory(name) from None
     # A damaged file fails in zipfile, zlib, the XML parser or calamine, whose panics are no Exception.
     except BaseException as error:
         if "password" in str(error).lower():

@@ -6,19 +6,20 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from calibrate.errors import InputError, Notice
-from calibrate.tables.decoding import WESTERN, detect_encoding
+from calibrate.tables.decoding import WESTERN, detect_encoding, mended_utf8
 from calibrate.tables.formats.spaced import spaced_records
 from calibrate.tables.names import trimmed
 from calibrate.tables.numbers import cell_number
-from calibrate.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet, check_size
+from calibrate.tables.sheet import HEADER_SEARCH_ROWS, MAX_CELLS, MAX_ROWS, Cells, Sheet, check_size
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _SPELLINGS = SEPARATORS | {"\\t": "\t", "spaces": " ", "whitespace": " ", "pipe": "|"}
+_QUOTED_LINE = re.compile(r'^"(?=.*[,;\t])((?:[^"]|"")*+)"\n?$')
 _LONGEST_LINE = 1 << 20
 _BLOCK_CELLS = 200_000
 
@@ -31,22 +32,33 @@ class _StrayQuoteError(Exception):
 
 
 def read_text(name: str, data: bytes, separator: str | None, encoding: str | None) -> Sheet:
+    mended = None if encoding or detect_encoding(data) else mended_utf8(data)
+    data = mended or data
     encoding, notices = _encoding(name, data, encoding)
+    if mended:
+        message = f"{name} is UTF-8 but for some characters, which were read as {WESTERN}. Save it again as UTF-8."
+        notices = [Notice("encoding-mixed", message)]
     for start in range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE):
         if not re.search(b"[\r\n]", data[start : start + _LONGEST_LINE]):
             raise InputError(f"{name} has a line of more than a million characters. Save it with one test a line.")
 
     def lines() -> Iterator[str]:
         errors = "replace" if notices else "strict"
-        return io.TextIOWrapper(io.BytesIO(data.removesuffix(b"\x1a")), encoding=encoding, errors=errors)
+        text = io.TextIOWrapper(io.BytesIO(data.removesuffix(b"\x1a")), encoding=encoding, errors=errors)
+        start = list(islice(text, 20))
+        # Excel puts quotes around whole lines when it saves a file that it had opened as one column.
+        if all(_QUOTED_LINE.fullmatch(line) for line in start):
+            return (_QUOTED_LINE.sub(lambda line: line[1].replace('""', '"'), line) for line in chain(start, text))
+        return chain(start, text)
 
     try:
         sample = list(islice(lines(), HEADER_SEARCH_ROWS + 200))
-        if any("\0" in line.strip("\0\n") for line in sample):
+        if "".join(sample).rstrip("\0").count("\0") > 1:
             raise InputError(f"{name} is neither text nor a workbook. Save the table as .xlsx or as CSV.")
         declared = re.fullmatch(r'\ufeff?"?sep=(.)"?[,;\s]*', sample[0], re.IGNORECASE) if sample else None
         skipped = 1 if declared else 0
         sign = _stated_separator(separator) or (declared[1] if declared else _detect_separator(sample))
+        _refuse_early(name, data, sample, sign)
         if sign == " ":
             sheet = _sheet(name, spaced_records(islice(lines(), skipped, None), sample[skipped:], skipped + 1))
         else:
@@ -86,6 +98,16 @@ def _encoding(name: str, data: bytes, stated: str | None) -> tuple[str, list[Not
     return WESTERN, [Notice("encoding-assumed", message)]
 
 
+def _refuse_early(name: str, data: bytes, sample: list[str], sign: str) -> None:
+    """Refuse a file that is plainly past the limits, without the time and memory that parsing it would take."""
+    lines = sample[HEADER_SEARCH_ROWS:]
+    fields = (line.split() if sign == " " else _fields(line.strip(), sign) for line in lines)
+    width = min((sum(map(bool, row)) for row in fields), default=0)
+    if width and data.count(b"\n") > min(MAX_ROWS, MAX_CELLS // width):
+        with_digits = islice(re.finditer(rb"[0-9][^\n]*", data), 2 * MAX_ROWS)
+        check_size(name, sum(1 for _ in with_digits), width)
+
+
 def _stated_separator(stated: str | None) -> str | None:
     if not stated:
         return None
@@ -111,7 +133,7 @@ def _detect_separator(sample: list[str]) -> str:
         if not widths:
             return False, 0, sum(len(row) > 1 for row in rows) if sign != " " else 0
         width, count = widths.most_common(1)[0]
-        headed = any(len(row) >= width and found < width / 2 for row, found in zip(rows, numbers, strict=True))
+        headed = any(len(row) >= width and found < max(numbers) / 2 for row, found in zip(rows, numbers, strict=True))
         headed = headed and sign != " " and count >= sum(sign in line for line in lines) / 4
         common = sum(sign in line for line in lines) >= sum(any(map(str.isdigit, line)) for line in lines) / 2
         return headed and common, sum(found for row, found in zip(rows, numbers, strict=True) if len(row) > 1), 0

@@ -42,7 +42,6 @@ _SPARE_CELLS = 1_000_000
 _SPARE_CHUNKS = 4
 
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
-_ANY_CONTENT = re.compile(rb"<[vfi][ >/s]")
 _FILLED_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>]*+>\s*+<[vfi]')
 _FILLED_ROW = re.compile(
     rb'<row[^>]*+>(?:\s*+<c [^>]*+>(?:</c>)?+(?!\s*<[vfi]))*+\s*+<c r="[A-Z]+(\d+)"[^>]*+>\s*<[vfi]'
@@ -133,7 +132,7 @@ class ExcelWorkbook:
         for count, chunk in enumerate(self._chunks(name), 1):
             if b"<mergeCell " in chunk:
                 scan.merged += [Area(*_address(*ends[:2]), *_address(*ends[2:])) for ends in _MERGED.findall(chunk)]
-            if not _ANY_CONTENT.search(chunk) or not (columns := set(_FILLED_COLUMN.findall(chunk))):
+            if not _may_hold_values(chunk) or not (columns := set(_FILLED_COLUMN.findall(chunk))):
                 scan.empty_chunks += 1
                 continue
             scan.chunks_to_last_cell = count
@@ -181,10 +180,15 @@ class ExcelWorkbook:
             with packed.open(self._members[self._paths[name]], "w") as file:
                 file.write(b"<worksheet><sheetData><row>")
                 for chunk in islice(self._chunks(name), scan.chunks_to_last_cell):
-                    found = _FILLED_CELL.findall(chunk) if _ANY_CONTENT.search(chunk) else []
+                    found = _FILLED_CELL.findall(chunk) if _may_hold_values(chunk) else []
                     file.write(b"".join(b'<c r="%b%b"%b' % (new_column[c], new_row[r], rest) for c, r, rest in found))
                 file.write(b"</row></sheetData></worksheet>")
         return copy.getvalue()
+
+
+def _may_hold_values(chunk: bytes) -> bool:
+    """Look for the tags v, f and is. Rows that hold only formatting have neither of the first two letters."""
+    return b"v" in chunk or b"f" in chunk or b"is>" in chunk
 
 
 def _scan_formulas(chunk: bytes, scan: _Scan) -> None:
@@ -213,6 +217,8 @@ class _Respelling:
     def __call__(self, chunk: bytes) -> bytes:
         if self._prefix:
             chunk = chunk.replace(b"<" + self._prefix, b"<").replace(b"</" + self._prefix, b"</")
+        if chunk.startswith(b'<row r="') and not _may_hold_values(chunk):
+            return chunk
         if not re.search(rb'<c(?! r=")[\s>/]', chunk):
             return chunk
         return re.sub(rb"<(c|row)((?:\s[^>]*)?/?)>", self._addressed, chunk)
