@@ -33,7 +33,9 @@ def evaluate_model(name: str, /, **inputs: Any) -> dict[str, Any]:
         "model": {**constants, "name": name},
         "variables": {key: {"column": key} for key in arrays},
     }
-    job = open_job(study, pd.DataFrame(arrays or {"case": [1]}))
+    size = len(next(iter(arrays.values()))) if arrays else 1
+    # The numbering keeps a row whose inputs are all gaps from being taken for an empty one.
+    job = open_job(study, pd.DataFrame({"case number": np.arange(1, size + 1), **arrays}))
     wired, rows = wire_model(job, job.study.all_models[0]), np.arange(len(job.table))
     graph = wired.wiring.graph.leading_to([wired.target])
     values = wired.with_details(graph.evaluate(rows), rows)

@@ -121,3 +121,8 @@ def test_the_two_deliveries_are_nguyen_s_tests():
     whole = pd.read_excel(bundled("datasets") / "nguyen2014.xlsx", engine="calamine")
     parts = pd.read_excel(bundled("datasets") / "nguyen2014-two-deliveries.xlsx", ["EC1", "EC2"], engine="calamine")
     pd.testing.assert_frame_equal(pd.concat(parts.values(), ignore_index=True), whole, check_dtype=False)
+
+
+def test_results_line_up_with_inputs_that_have_gaps():
+    found = evaluate_model("ltb", M_R=1e8, M_cr=[5e7, np.nan, 5e7], curve="elastic")
+    assert found["r_t"] == pytest.approx([5e7, np.nan, 5e7], nan_ok=True)
