@@ -12,7 +12,6 @@ from calibrate.report.text import one_line
 from calibrate.report.typesetting import Grid, grids, omitted_rows
 
 MOST_ROWS = 1000
-_ROWS_OF_A_FLOAT = 25
 _LONGEST_CELL = 400
 _LINE_EMS = {r"\small": 37, r"\footnotesize": 41, r"\scriptsize": 46}
 """The width of the text of a plain article, in each size of type."""
@@ -42,7 +41,7 @@ _MATH = {
 }  # fmt: skip
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
 _NUMBER = re.compile(r"-?[\d.]+(e[-+]\d+)?")
-_LONG_WORD = re.compile(rf"\S{{{_LONGEST_WORD}}}(?=\S)")
+_LONG_WORD = re.compile(rf"\S{{{_LONGEST_WORD + 1},}}")
 _BREAK = "\x00"
 
 
@@ -57,13 +56,17 @@ def _character(sign: str) -> str:
     if sign.isascii() or ("À" <= sign <= "ž" and sign.isalpha() and sign not in _NOT_IN_T1):
         return sign
     # pdfLaTeX has no such letter. With fontspec, XeLaTeX and LuaLaTeX take it from the document's font.
-    return rf"\ifdefined\setmainfont{{{sign}}}\else{{[U+{ord(sign):04X}]}}\fi{{}}"
+    return rf"\ifdefined\setmainfont{{{sign}}}\else{{[U+{ord(sign):04X}]}}\fi\allowbreak{{}}"
+
+
+def _breakable(word: re.Match[str]) -> str:
+    return _BREAK.join(word[0][at : at + 4] for at in range(0, len(word[0]), 4))
 
 
 def escaped(text: str, symbols: Symbols) -> str:
     """Return LaTeX that prints the text as it stands."""
     runs = symbols.runs(unicodedata.normalize("NFC", one_line(text)))
-    pieces = (("".join(map(_character, _LONG_WORD.sub(rf"\g<0>{_BREAK}", run))), low) for run, low in runs)
+    pieces = (("".join(map(_character, _LONG_WORD.sub(_breakable, run))), low) for run, low in runs)
     return "".join(rf"\textsubscript{{{piece}}}" if lowered else piece for piece, lowered in pieces)
 
 
@@ -105,24 +108,21 @@ def _table(grid: Grid, caption: str, note: str, symbols: Symbols) -> Iterator[st
             else:
                 text = escaped(cell if len(cell) <= _LONGEST_CELL else cell[:_LONGEST_CELL] + "…", symbols)
             texts.append(rf"\ragged{'left' if numeric else 'right'}\hspace{{0pt}}{text}" if shares else text)
-        return " & ".join(texts) + (r" \tabularnewline" if shares else r" \\")
+        return " & ".join(texts) + r" \tabularnewline"
 
     head = [r"\toprule", row(grid.header), r"\midrule"]
-    below = [rf"\par\smallskip\noindent{{\footnotesize {escaped(note, symbols)}\par}}"] if note else []
-    style = rf"{size}\setlength{{\tabcolsep}}{{{_GAP_EMS / 2}em}}"
-    if len(grid.rows) <= _ROWS_OF_A_FLOAT and not shares:
-        yield from (
-            r"\begin{table}[htbp]",
-            caption,
-            style,
-            rf"\medskip\centerline{{\begin{{tabular}}{{{columns}}}",
-            *head,
-        )
-        yield from (*map(row, grid.rows), r"\bottomrule", r"\end{tabular}}", *below, r"\end{table}")
-    else:
-        yield from (rf"\begingroup{style}", rf"\begin{{longtable}}{{{columns}}}", rf"{caption} \\")
-        yield from (*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot", *map(row, grid.rows))
-        yield from (r"\end{longtable}", *below, r"\endgroup")
+    yield rf"\begingroup{size}\setlength{{\tabcolsep}}{{{_GAP_EMS / 2}em}}"
+    yield from (rf"\begin{{longtable}}{{{columns}}}", rf"{caption} \\", *head, r"\endfirsthead")
+    yield from (*head, r"\endhead", r"\bottomrule", r"\endfoot")
+    for cells, remark in zip(grid.rows, grid.remarks, strict=True):
+        yield row(cells)
+        if remark:
+            across = rf"\multicolumn{{{len(cells) - 1}}}{{p{{0.7\linewidth}}}}"
+            yield rf" & {across}{{\itshape {escaped(remark, symbols)}}} \tabularnewline"
+    yield r"\end{longtable}"
+    if note:
+        yield rf"\vspace{{-\medskipamount}}\noindent{{\footnotesize {escaped(note, symbols)}\par}}"
+    yield r"\endgroup"
 
 
 def _layout(grid: Grid) -> tuple[str, list[float]]:

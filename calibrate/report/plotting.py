@@ -5,13 +5,16 @@ settings are the caller's again when a function here returns.
 """
 
 import io
+import struct
 import unicodedata
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -164,20 +167,31 @@ def missing_glyphs_allowed() -> Iterator[None]:
 
 
 def svg_bytes(figure: Figure) -> bytes:
-    return _saved(figure, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    buffer = io.BytesIO()
+    with rc_context(_SETTINGS), missing_glyphs_allowed():
+        figure.savefig(buffer, format="svg", dpi=PNG_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return buffer.getvalue()
 
 
 def png_bytes(figure: Figure) -> bytes:
-    return _saved(figure, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 1})
+    """Pillow tries five filters on each row, which takes three times as long and makes a plot's file no smaller."""
+    canvas: Any = FigureCanvasAgg(figure)
+    with rc_context(_SETTINGS), missing_glyphs_allowed():
+        canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    height, width, _ = pixels.shape
+    unfiltered = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))
+    dots_per_metre = round(figure.dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),  # 8 bits each of red, green, blue and alpha
+        b"pHYs" + struct.pack(">IIB", dots_per_metre, dots_per_metre, 1),
+        b"IDAT" + zlib.compress(unfiltered.data, 1),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def figure_files(figure: Figure, stem: str) -> dict[str, bytes]:
     """Return the figure as `stem.svg` and `stem.png`. The same figure gives the same bytes."""
     return {f"{stem}.svg": svg_bytes(figure), f"{stem}.png": png_bytes(figure)}
-
-
-def _saved(figure: Figure, **options: Any) -> bytes:
-    buffer = io.BytesIO()
-    with rc_context(_SETTINGS), missing_glyphs_allowed():
-        figure.savefig(buffer, dpi=PNG_DPI, **options)
-    return buffer.getvalue()

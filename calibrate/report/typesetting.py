@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.report.exhibit import Exhibit
-from calibrate.report.text import one_line
+from calibrate.report.text import NO_VALUE, one_line
 
-_MOST_COLUMNS, _NAMING_COLUMNS = 13, 2
+_FEW_COLUMNS, _MOST_COLUMNS, _NAMING_COLUMNS = 4, 13, 2
 
 
 @dataclass(frozen=True)
@@ -17,10 +17,12 @@ class Grid:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     is_numeric: Sequence[bool]
+    remarks: Sequence[str]
+    """For each row, a text that goes below it across all columns, or nothing."""
 
     def columns(self, chosen: Sequence[int]) -> "Grid":
         rows = [[row[at] for at in chosen] for row in self.rows]
-        return Grid([self.header[at] for at in chosen], rows, [self.is_numeric[at] for at in chosen])
+        return Grid([self.header[at] for at in chosen], rows, [self.is_numeric[at] for at in chosen], self.remarks)
 
 
 def grids(exhibit: Exhibit, most_rows: int) -> list[Grid]:
@@ -28,7 +30,11 @@ def grids(exhibit: Exhibit, most_rows: int) -> list[Grid]:
     cells = exhibit.frame.iloc[:most_rows].to_numpy(dtype=object).T
     numeric = [all(map(_is_number, column)) and any(cell is not None for cell in column) for column in cells]
     rows = [[one_line(cell) for cell in row] for row in exhibit.text_rows(most_rows)]
-    whole, count = Grid([one_line(label) for label in exhibit.header], rows, numeric), len(exhibit.header)
+    whole, count = Grid(list(map(one_line, exhibit.header)), rows, numeric, [""] * len(rows)), len(exhibit.header)
+    if count > _FEW_COLUMNS and whole.header[-1] == "Remark":
+        count -= 1
+        remarks = ["" if row[-1] == NO_VALUE else row[-1] for row in rows]
+        whole = replace(whole.columns(range(count)), remarks=remarks)
     if count <= _MOST_COLUMNS:
         return [whole]
     parts = math.ceil((count - _NAMING_COLUMNS) / (_MOST_COLUMNS - _NAMING_COLUMNS))

@@ -29,6 +29,10 @@ def _marker(index: int, *, small: bool) -> Style:
     return point_style(index) | ({"markersize": 3.2, "markeredgewidth": 0.65} if small else {})
 
 
+def _bias(b: float) -> str:
+    return f"b = {b:#.4g}".rstrip(".")
+
+
 def _columns(panels: int) -> int:
     return math.ceil(math.sqrt(panels)) if panels != 3 else 3
 
@@ -55,8 +59,8 @@ def results_against_model(findings: Findings) -> Plate:
         r_e, r_t = sample.r_e / unit.factor, sample.r_t / unit.factor
         # With a b far from 1, equal scales would press all tests against one axis.
         x, y = (Scale.around(*parts, from_zero=True) for parts in ([(r_e, r_t)] * 2 if 0.2 < b < 5 else [[r_t], [r_e]]))
-        labels = (with_unit(symbol, unit.label) for symbol in ("Model r_t", "Test r_e"))
-        panel = sheet.panel(x, y, *labels, _panel_title(findings, sheet, group, f"b = {b:#.4g}"))
+        title = _panel_title(findings, sheet, group, _bias(b))
+        panel = sheet.panel(x, y, with_unit("Model r_t", unit.label), with_unit("Test r_e", unit.label), title)
         along = (np.geomspace if x.log else np.linspace)(x.low, x.high, 2 if x.log == y.log else 100)
         panel.line(along, along, _EQUAL)
         panel.line(along, b * along, _FITTED)
@@ -150,13 +154,13 @@ def _ratios(findings: Findings, variables: Sequence[_Variable]) -> Sheet:
     near_one = 0.2 < b < 5
     legend = [
         *((name, marker) for (name, _), marker in zip(series, markers, strict=True)),
-        (f"b = {b:#.4g}" + (", all tests" if findings.overall else ""), _FITTED),
+        (_bias(b) + (", all tests" if findings.overall else ""), _FITTED),
         *([("r_e = r_t", _EQUAL)] if near_one else []),
     ]
     height = {1: 3.0, 2: 2.5, 3: 1.8, 4: 1.55}[columns]
     sheet = Sheet(len(variables), columns, height, synthetic=findings.study.synthetic, legend=legend, shared_y=True)
     y = Scale.around(ratio, b, 1 if near_one else b, log_beyond=_WIDE_RATIOS)
-    for at, variable in enumerate(variables):
+    for variable in variables:
         label, room = variable.label, sheet.panel_width
         x = Scale.around(variable.values)
         if variable.names:

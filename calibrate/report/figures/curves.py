@@ -132,6 +132,6 @@ def _particulars(group: Group, buckling: Buckling) -> Iterator[str]:
         yield f"There is no fitted curve. {buckling.fits[0].remark}"
     if buckling.varying:
         names = ", ".join(buckling.varying).replace("lambda_z_over_lambda_LT", "λ_z/λ_LT")
-        yield f"The curves take the median of what differs between the tests ({names}); the factors take each test's own."
+        yield f"Of what differs between tests ({names}), the curves take the median; the factors take each test's own."
     if group.problem:
         yield f"There is no design curve: the group has {group.problem}"

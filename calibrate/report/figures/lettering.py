@@ -6,11 +6,11 @@ each letter is fetched once. An SVG still holds text, not outlines.
 
 from functools import cache, lru_cache
 from pathlib import Path as FilePath
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
@@ -67,10 +67,11 @@ class Lettering(Artist):
                 self._pieces.append((*place, run.strip(" "), size * scale, upwards))
             along += _advance(run) * scale * size * POINT
 
-    def draw(self, renderer: RendererBase) -> None:
+    def draw(self, renderer: Any) -> None:
         context, dpi = renderer.new_gc(), renderer.points_to_pixels(72.0)
         context.set_foreground(INK)
-        if isinstance(renderer, RendererAgg):
+        is_raster = isinstance(renderer, RendererAgg)
+        if is_raster:
             context.set_linewidth(0)
             context.set_snap(False)
             for x, y, text, size, upwards in self._pieces:

@@ -38,7 +38,7 @@ class Scale:
     @classmethod
     def of_names(cls, names: Sequence[str], *, downwards: bool = False) -> Self:
         ends = -0.6, len(names) - 0.4
-        return cls(*(ends[::-1] if downwards else ends), names=names)  # type: ignore[misc]
+        return cls(*(ends[::-1] if downwards else ends), names=names)
 
     def share(self, values: Any) -> Array:
         """Return where the values lie: 0 at the low end, 1 at the high end."""

@@ -31,7 +31,9 @@ SHADE = "#e9e9e9"
 SHADED: Style = {"color": SHADE, "linewidth": 8, "solid_capstyle": "butt"}
 SYNTHETIC = "SYNTHETIC DATA: not measured"
 _HEADING, _KEY_HEIGHT, _KEY_SAMPLE = 0.24, 0.18, 0.46
-_MOST_POINTS, _POINTS_PER_SQUARE_INCH = 400, 130
+_FEW_POINTS, _MOST_POINTS, _POINTS_PER_SQUARE_INCH = 250, 400, 130
+_CROWD: Style = {"zorder": 1.5, "markersize": 2.4, "markeredgewidth": 0.45}
+"""Many markers are small, and lie behind the lines."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,8 @@ class Panel:
         most = max(_MOST_POINTS, int(_POINTS_PER_SQUARE_INCH * self._box.width * self._box.height)) // series
         kept = thinned(self.x.share(x), self.y.share(y), most)
         self._sheet.is_thinned |= len(x) > most
-        self._sheet.draw(self._across(np.asarray(x)[kept]), self._up(np.asarray(y)[kept]), {"zorder": 3, **style})
+        layer = _CROWD if len(kept) * series > _FEW_POINTS else {"zorder": 3}
+        self._sheet.draw(self._across(np.asarray(x)[kept]), self._up(np.asarray(y)[kept]), {**style, **layer})
 
     def shade(self, start: float, end: float) -> None:
         (left, right), box, figure = self._across([start, end]), self._box, self._sheet.figure
@@ -162,7 +165,9 @@ class Panel:
         grid: list[tuple[float, float]] = []
         for value, label in self._ticks_across():
             x = float(self._across(value))
-            write(x, bottom - 0.15, label, SMALL, CENTRE)
+            write(
+                min(x, right + MARGINS.right - 0.02 - text_width(label, SMALL) / 2), bottom - 0.15, label, SMALL, CENTRE
+            )
             grid += [(x, bottom - 0.035), (x, top), (np.nan, np.nan)]
         for value, label in self.y.ticks(int(np.clip(self._box.height / 0.22, 5, 8))):
             y = float(self._up(value))

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 
 from calibrate.errors import listing
-from calibrate.report.comparison_tables import comparison_sentences
 from calibrate.report.evidence_reliability_tables import assumed_loads
 from calibrate.report.highlights import leading_groups
 from calibrate.report.text import format_value
 from calibrate.study.comparison import Comparison
 from calibrate.study.groups import count
-from calibrate.study.result import Findings
+from calibrate.study.result import Findings, Group
 
 FEW_TESTS = 10
 
@@ -21,7 +20,7 @@ def key_points(findings: Findings, comparison: Comparison | None) -> Iterator[st
     yield from _curve(findings)
     yield from _evidence(findings)
     if comparison:
-        yield "Since the earlier run: " + " ".join(comparison_sentences(comparison))
+        yield _change(findings, comparison)
     if findings.excluded:
         yield f"Left out: {count(len(findings.excluded), 'test')}, each listed with its reason under the data."
     warnings, departures = len(findings.warnings), len(findings.departures)
@@ -29,6 +28,23 @@ def key_points(findings: Findings, comparison: Comparison | None) -> Iterator[st
         counts = [count(warnings, "warning")] * bool(warnings)
         counts += [f"{count(departures, 'departure')} from the standard's defaults"] * bool(departures)
         yield f"Before relying on the factors, read what follows: {' and '.join(counts)}."
+
+
+def _change(findings: Findings, c: Comparison) -> str:
+    kinds = (("added", c.added), ("removed", c.removed), ("changed", c.changed))
+    changes = [f"{count(len(ids), 'test')} {verb}" for verb, ids in kinds if ids]
+    changes += [f"{count(len(c.settings), 'setting')} changed"] * bool(c.settings)
+    sentence = f"Since the earlier run: {', '.join(changes) or 'the same tests and settings'}."
+    (governing,) = leading_groups(findings, 1)
+    for group in c.groups:
+        if group.name == governing.name and group.before and group.after and group.parts:
+            before, after = (format_value(side["gamma_M_star"]) for side in (group.before, group.after))
+            return f"{sentence} γ_M*{_within(findings, governing)} was {before}, and is {after}."
+    return sentence
+
+
+def _within(findings: Findings, group: Group) -> str:
+    return f" in group {group.name}" if findings.overall else ""
 
 
 def _few_tests(findings: Findings) -> Iterator[str]:
@@ -47,8 +63,9 @@ def _models(findings: Findings) -> Iterator[str]:
     if rivals and not everything.problem:
         best = rivals[0]
         yield (
-            f'On all tests together, "{best.model}" leaves the most design resistance, with b = {format_value(best.b)}, '
-            f"V_δ = {format_value(best.V_delta)} and γ_M* = {format_value(best.gamma_M_star)}."
+            f'On all tests together, "{best.model}" leaves the most design resistance, with '
+            f"b = {format_value(best.b)}, V_δ = {format_value(best.V_delta)} and "
+            f"γ_M* = {format_value(best.gamma_M_star)}."
         )
 
 
@@ -88,7 +105,7 @@ def _evidence(findings: Findings) -> Iterator[str]:
     (governing,) = leading_groups(findings, 1)
     if not (evidence := governing.evidence):
         return
-    where = f" in group {governing.name}" if findings.overall else ""
+    where = _within(findings, governing)
     if evidence.diagnostics and (intervals := evidence.diagnostics.intervals):
         low, high = map(format_value, intervals.gamma_M_star)
         yield f"The {100 * intervals.confidence:g} % confidence interval of γ_M*{where} is {low} to {high}."

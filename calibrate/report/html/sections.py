@@ -17,11 +17,12 @@ from calibrate.study.comparison import Comparison
 from calibrate.study.groups import count
 from calibrate.study.result import Findings
 
-MOST_ROWS = 300
+MOST_ROWS = 400
 MOST_GROUPS = 30
 MOST_GROUPS_IN_DETAIL = 8
 MOST_WARNINGS = 60
 _INFLUENTIAL_TESTS = 3
+_FEW_CHANGES = 15
 
 
 class _Stock:
@@ -29,28 +30,32 @@ class _Stock:
 
     def __init__(self, findings: Findings, exhibits: Mapping[str, Exhibit], pictures: Sequence[Picture]) -> None:
         self.findings, self.exhibits, self._pictures = findings, dict(exhibits), pictures
+        self.factors = exhibits["factors"]
 
     def tables(self, *keys: str, groups: int = MOST_GROUPS_IN_DETAIL) -> Iterator[Table]:
         for key in keys:
             if exhibit := self.exhibits.pop(key, None):
-                yield from self.shown(exhibit, groups)
+                yield self.of_leading_groups(exhibit, groups)
 
-    def shown(self, exhibit: Exhibit, groups: int = MOST_GROUPS_IN_DETAIL) -> Iterator[Table]:
+    def of_leading_groups(self, exhibit: Exhibit, groups: int = MOST_GROUPS_IN_DETAIL) -> Table:
         frame, selection = exhibit.frame, selection_note(self.findings, groups)
         if selection and exhibit.header[0] == "Group" and len(frame) > MOST_GROUPS + 1:
             names = [group.name for group in with_overall(self.findings, groups)]
             note = sentences(exhibit.note, selection, f"tables/{exhibit.key}.csv holds them all.")
             exhibit = replace(exhibit, frame=frame[frame["Group"].isin(names)], note=note)
-        if len(exhibit.frame) or exhibit.frame is not frame:
-            yield _table(exhibit)
+        return _table(exhibit)
 
     def pictures(self, *prefixes: str) -> list[Picture]:
         return [picture for picture in self._pictures if picture.key.startswith(prefixes)]
 
 
+def _is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell)
+
+
 def _table(exhibit: Exhibit) -> Table:
     frame = exhibit.frame.iloc[:MOST_ROWS]
-    unused = [name for name, cells in frame.items() if len(cells) and all(cell in (None, "") for cell in cells)]
+    unused = [name for name, cells in frame.items() if len(cells) and all(map(_is_blank, cells))]
     parts = grids(replace(exhibit, frame=frame.drop(columns=unused)), MOST_ROWS)
     return Table(exhibit.title, parts, sentences(exhibit.note, omitted_rows(exhibit, MOST_ROWS)))
 
@@ -120,7 +125,11 @@ def _departures(findings: Findings) -> Iterator[Block]:
 def _changes(stock: _Stock, comparison: Comparison | None) -> Iterator[Block]:
     if comparison:
         yield Items(comparison_sentences(comparison))
-        yield from stock.tables(*[key for key in stock.exhibits if key.startswith("change-")], groups=MOST_GROUPS)
+        keys = [key for key in stock.exhibits if key.startswith("change-")]
+        if len(comparison.added) + len(comparison.removed) + len(comparison.changed) > _FEW_CHANGES:
+            keys.remove("change-tests")
+            yield Paragraph("The appendix lists the tests.")
+        yield from stock.tables(*keys, groups=MOST_GROUPS)
 
 
 def _data(stock: _Stock) -> Iterator[Block]:
@@ -168,20 +177,27 @@ def _calculation(findings: Findings) -> Iterator[Block]:
 def _compatibility(stock: _Stock) -> Iterator[Block]:
     if checks := stock.exhibits.get("compatibility"):
         found = checks.frame[checks.frame["Answer"].str.lower().str.startswith("yes")]
-        outcome = f"{len(found):,} found something" if len(found) else "none found anything, which proves no fit"
+        outcome = (
+            f"{len(found):,} found something"
+            if len(found)
+            else "none found anything; that does not prove the model right"
+        )
         yield Paragraph(f"Of {count(len(checks.frame), 'check')}, {outcome}. The appendix lists them.")
-        yield from stock.shown(replace(checks, title="What the checks found", frame=found))
+        if len(found):
+            yield _table(replace(checks, title="What the checks found", frame=found))
     yield from stock.pictures("re-rt", "ratio", "qq")
     yield from stock.tables("splits")
     if influence := stock.exhibits.pop("influence", None):
         frame = influence.frame
-        chosen = frame["Outlier"].astype(bool) | (frame.groupby("Group").cumcount() < _INFLUENTIAL_TESTS)
+        leading = frame["Group"].isin([group.name for group in leading_groups(stock.findings, MOST_GROUPS_IN_DETAIL)])
+        chosen = frame["Outlier"].astype(bool) | (leading & (frame.groupby("Group").cumcount() < _INFLUENTIAL_TESTS))
+        groups = "group" if leading.all() else f"of the {MOST_GROUPS_IN_DETAIL} groups with the largest γ_M*"
         note = sentences(
             influence.note,
-            f"Shown here are the outliers, and at least {_INFLUENTIAL_TESTS} tests of each group; tables/influence.csv "
-            "has the others.",
+            f"Shown here are the outliers, and the first {_INFLUENTIAL_TESTS} tests of each {groups}; "
+            "tables/influence.csv has the others.",
         )
-        yield from stock.shown(replace(influence, frame=frame[chosen], note=note))
+        yield _table(replace(influence, frame=frame[chosen], note=note))
     yield from stock.tables("scatter")
 
 
@@ -195,6 +211,9 @@ def _curves(stock: _Stock) -> Iterator[Block]:
         )
         yield from stock.pictures("curves")
         yield from stock.tables("fits", "decision-overview")
+        decisions = stock.exhibits["decisions"]
+        stated = decisions.frame[decisions.frame["Curve"] == "stated"].drop(columns="Curve")
+        yield stock.of_leading_groups(replace(decisions, title="The stated curve, band by band", frame=stated))
 
 
 def _trust(stock: _Stock) -> Iterator[Block]:
@@ -230,4 +249,6 @@ def _tests(stock: _Stock) -> Iterator[Block]:
 
 
 def _rest(stock: _Stock) -> Iterator[Block]:
+    if len(stock.findings.groups) > MOST_GROUPS:
+        yield _table(replace(stock.factors, title="Partial factors of every group"))
     yield from stock.tables(*stock.exhibits)

@@ -1,0 +1,72 @@
+"""A reader who repeats a printed line on a calculator must get the printed result."""
+
+import math
+import re
+from itertools import pairwise
+
+import pytest
+
+from calibrate import run
+from calibrate.report.html.steps import steps
+
+SIGNS = str.maketrans({"×": "*", "−": "-", "²": "**2", "√": "sqrt"})
+ARITHMETIC = re.compile(r"(exp|ln|[-+−×/√²().e\d ])+")
+NUMBER = re.compile(r"[\d.]+(e[-+]\d+)?")
+
+
+def lines_of(study, data=None):
+    findings = run(study, data).findings
+    return [line for step in steps(findings, findings.all_groups) for case in step.workings for line in case.lines]
+
+
+def repeated(lines):
+    """Check each sum in the lines, and return the symbols that had one."""
+    symbols = set()
+    for equation in (part for line in lines for part in line.split(",  ")):
+        sides = equation.split(" = ")
+        for sum_, result in pairwise(sides):
+            if ARITHMETIC.fullmatch(sum_) and not NUMBER.fullmatch(sum_):
+                value = eval(sum_.translate(SIGNS), {"exp": math.exp, "ln": math.log, "sqrt": math.sqrt})
+                # The weights are quotients of numbers printed to four decimals.
+                tolerance = 3e-3 if sides[0].startswith("α") else 1e-3
+                assert value == pytest.approx(float(NUMBER.match(result)[0]), rel=tolerance, abs=1.5e-4), equation
+                symbols.add(sides[0])
+    return symbols
+
+
+def test_every_step_of_nguyens_study_can_be_repeated(config):
+    assert repeated(lines_of(config / "pfrp-ltb.toml")) == {
+        *("λ_LT", "Φ", "χ_LT", "r_t", "b", "δ", "s²", "V_δ", "V_r", "Q", "Q_rt", "Q_δ", "α_rt", "α_δ"),
+        *("k_n", "k_d,n", "r_k", "r_d", "γ_M", "γ_M*"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("sizes", "annex_d", "expected"),
+    [
+        ([10], {}, "k_n = 1.92, from the column n = 10"),
+        ([60], {}, "k_d,n = 3.04 + (3.44 − 3.04) × (1/60) / (1/30) = 3.240"),
+        ([100], {}, "k_d,n = k_d,∞ = 3.04, because n = 100 is at least 100"),
+        ([100], {"k_dn": 3.5}, "k_d,n = 3.5, as the study states"),
+        ([100], {"fractiles": "exact"}, "k_n = 1.6604 × √(1 + 1/100) = 1.669"),  # Student's t for 99 degrees
+        ([8], {"variation": "known", "b_estimator": "mean-ratio"}, "k_d,n = 3.27, from the column n = 8"),
+        ([97, 3], {"fractiles_from": "series"}, "n is that of the whole series, 100, and not the group's 3."),
+        ([10, 3], {}, "There is no k_d,n for n = 3."),
+        ([10, 1], {}, "There is no partial factor: 1 test, but γ_M needs at least 4."),
+    ],
+)
+def test_each_choice_of_the_procedure_is_worked(beams, sizes, annex_d, expected):
+    groups = [f"G{number}" for number, size in enumerate(sizes) for _ in range(size)]
+    lines = lines_of(*beams(groups, annex_d=annex_d, diagnostics={"enabled": False}))
+    assert expected in lines
+    assert {"b", "r_k", "r_d", "γ_M*"} <= repeated(lines)
+    assert "nan" not in " ".join(lines)
+
+
+@pytest.mark.parametrize(("n", "table_D3"), [(1, 0.70), (3, 0.80)])
+def test_prior_knowledge_is_worked(beams, n, table_D3):
+    study, data = beams(["a"] * n, annex_d={"prior_V_r": 0.11})
+    lines = lines_of(study, data.assign(M_e=[50.0, 51, 49][:n]))
+    assert {"η_k", "r_k"} <= repeated(lines)
+    (eta_k,) = (line for line in lines if line.startswith("η_k"))
+    assert float(eta_k.split()[-1]) == pytest.approx(table_D3, abs=0.01)
