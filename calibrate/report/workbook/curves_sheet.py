@@ -1,0 +1,99 @@
+"""The sheet "Curves": χ_LT against λ_LT, with the characteristic and the design curve of each group."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calibrate.curves.families import elastic
+from calibrate.report.wording import stated_curve
+from calibrate.report.workbook.book import Page, Written, text_width
+from calibrate.report.workbook.cells import FACTOR, NONE, TEXT, Column, if_numbers
+from calibrate.report.workbook.status import write_status
+from calibrate.report.workbook.steps_sheet import Line
+
+_FITTED = {
+    "alpha_LT_fitted": "Fitted α_LT",
+    "chi_LT_fitted": "χ_LT, fitted",
+    "chi_k_fitted": "Characteristic, fitted",
+    "chi_d_fitted": "Design, fitted",
+}
+_NOTE = (
+    "The characteristic curve is χ_LT·γ_M/γ_M*, and the design curve χ_LT/γ_M*. Grey columns are fixed. "
+    "Extrapolation is slenderness below or above that of all the group's tests in use."
+)
+
+
+@dataclass(frozen=True)
+class CurveCells:
+    """Where the curves were written. Columns are named as in curves.csv."""
+
+    table: Written
+    parts: Sequence[slice]
+    """The rows of each group."""
+
+    def series(self, position: int, name: str) -> dict[str, Any]:
+        return self.table.series("lambda_LT", name, self.parts[position])
+
+
+def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, Line]) -> CurveCells:
+    """`frame` is the content of curves.csv."""
+    book, findings = page.book, page.book.findings
+    sizes = [len(group.buckling.slenderness) if group.buckling else 0 for group in findings.all_groups]
+    positions = np.repeat(np.arange(len(sizes)), sizes)
+    fixed = ("fixed",) if book.is_live else ()
+    names = [name for name in ("chi_proposed", *_FITTED) if name in frame]
+    page.begin(
+        "The buckling curves",
+        [
+            text_width(book.labels, 10, 32),
+            8,
+            9,
+            14.5,
+            10,
+            15,
+            *[14.5 if name == "chi_k_fitted" else 10.5 for name in names],
+            9,
+        ],
+    )
+    write_status(page)
+    varying = dict.fromkeys(name for g in findings.all_groups if g.buckling for name in g.buckling.varying)
+    medians = f"Where they differ between tests, the curves take the group's median of: {', '.join(varying)}." * bool(
+        varying
+    )
+    page.paragraph(" ".join(filter(None, [stated_curve(findings), _NOTE, medians])), "note")
+    top = page.row + 1
+
+    def live(header: str, values: pd.Series, formula: str, number: str | None = FACTOR) -> Column:
+        if not book.is_live:
+            return Column(header, values.to_numpy(), number)
+        keys = ("gamma_M", "gamma_M_star", "min_slenderness", "max_slenderness")
+        own = [formula.format_map({key: lines[key].cell(at).text for key in keys}) for at in range(len(sizes))]
+        return Column(header, values.to_numpy(), number, formula=[own[position] for position in positions])
+
+    characteristic = if_numbers(["{gamma_M}"], "C#*{gamma_M}/{gamma_M_star}")
+    design = if_numbers(["{gamma_M_star}"], "C#/{gamma_M_star}")
+    inside = 'IF(AND(B#>={min_slenderness},B#<={max_slenderness}),"tested","extrapolation")'
+    covered = f'IF(ISNUMBER({{min_slenderness}}),{inside},"extrapolation")'
+    columns = {
+        "group": Column("Group", np.array(book.labels, dtype=object)[positions], TEXT),
+        "lambda_LT": Column("λ_LT", frame["lambda_LT"].to_numpy(), "0.00", fixed),
+        "chi_LT": Column("χ_LT", frame["chi_LT"].to_numpy(), FACTOR, fixed),
+        "chi_k": live("Characteristic", frame["chi_k"], characteristic),
+        "chi_d": live("Design", frame["chi_d"], design),
+        "range": live("Range", frame["extrapolated"].map({True: "extrapolation", False: "tested"}), covered, None),
+    }
+    if "chi_proposed" in frame:
+        factored = f"IF(ISNUMBER(proposed),C#/proposed,{NONE})"
+        columns["chi_proposed"] = live("χ_LT / proposed", frame["chi_proposed"], factored)
+    columns |= {name: Column(_FITTED[name], frame[name].to_numpy(), FACTOR, fixed) for name in names if name in _FITTED}
+    columns["elastic"] = Column("Elastic", elastic(frame["lambda_LT"].to_numpy()), FACTOR, fixed)
+    rows = page.table(list(columns.values()), has_filter=True)
+    page.sheet.freeze_panes(top, 2)
+    page.highlight(rows, range(len(columns)), f'$F{top + 1}="extrapolation"', {"italic": True, "font_color": "#7F7F7F"})
+    ends = np.cumsum(sizes).tolist()
+    return CurveCells(
+        Written(page, columns, rows), [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
+    )

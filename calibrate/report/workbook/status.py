@@ -1,0 +1,33 @@
+"""The line at the top of a sheet that says whether it is live, and whether it still agrees with the run."""
+
+from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_LIVE_TESTS, Page
+from calibrate.report.workbook.cells import BAD, CHANGED, Formula
+
+UNCHANGED = "Live, and as the run left it. Change a yellow cell, or set a test's Use to 0, and the formulas follow."
+VALUES_ONLY = (
+    f"Values only: above {MOST_LIVE_TESTS:,} tests or {MOST_LIVE_GROUPS:,} groups, live formulas would make Excel "
+    "crawl. To change a test, change the data and run again."
+)
+FIXED = "Fixed: these figures come from the run, and do not follow changes to this workbook."
+_OUTDATED = "CHANGED since the run. This sheet is fixed: it still shows the run, not the live result."
+
+
+def write_status(page: Page) -> None:
+    if not page.book.is_live:
+        page.paragraph(VALUES_ONLY, "changed")
+        return
+    row = page.row
+    page.paragraph(Formula("status", UNCHANGED), "good", spare_lines=1)
+    _colour(page, row)
+
+
+def write_fixed_status(page: Page) -> None:
+    row = page.row
+    page.paragraph(Formula(f'IF(changes+faults=0,"{FIXED}","{_OUTDATED}")', FIXED), "fixed")
+    if page.book.is_live:
+        _colour(page, row)
+
+
+def _colour(page: Page, row: int) -> None:
+    for word, look in (("CHECK", BAD), ("CHANGED", CHANGED)):
+        page.highlight(range(row, row + 1), range(page.span), f'LEFT($A${row + 1},{len(word)})="{word}"', look)

@@ -1,0 +1,198 @@
+"""The file as a reader finds it, without recalculation."""
+
+import io
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from calibrate import Notice, Result, compare
+from calibrate.report.workbook import workbook_bytes
+from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_LIVE_TESTS
+
+EXCEL_2016 = {
+    *("ABS", "AND", "COUNT", "COUNTIF", "EXACT", "EXP", "FIXED", "IF", "IFERROR", "INDEX", "ISNUMBER", "ISTEXT"),
+    *("LEFT", "LN", "MATCH", "MAX", "MIN", "MOD", "N", "OR", "ROUND", "SMALL", "SQRT", "SUM", "SUMIF", "SUMPRODUCT"),
+    *("_xlfn.NORM.S.DIST", "_xlfn.NORM.S.INV", "_xlfn.T.INV", "_xlfn.ISFORMULA", "COUNTIFS"),
+}
+ODD_NAMES = [
+    *('=HYPERLINK("x","y")', "{=1+1}", "<script>", "<r><t>x</t></r>", "<r>&</r>", "50% $x_1$", "../a", "+1", "007"),
+    *("Tests!A1", "&P&[File]", "_x0041_", "#N/A", "mailto:a", '<c r="A1" s="9">'),
+]
+
+
+def parts(content):
+    with ZipFile(io.BytesIO(content)) as archive:
+        return {name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist()}
+
+
+def formulas(content):
+    sheets = [part for name, part in parts(content).items() if "worksheets/sheet" in name]
+    return [cell for sheet in sheets for cell in sheet.iterfind(".//{*}c") if cell.find("{*}f") is not None]
+
+
+def text(rows):
+    return "\n".join(str(cell) for row in rows for cell in row)
+
+
+@pytest.fixture(scope="module")
+def content(nguyen):
+    return workbook_bytes(nguyen, None)
+
+
+@pytest.fixture(scope="module")
+def book(content):
+    return openpyxl.load_workbook(io.BytesIO(content))
+
+
+def test_the_same_findings_give_the_same_bytes(nguyen, content):
+    assert workbook_bytes(nguyen, None) == content
+    assert {entry.date_time[0] for entry in ZipFile(io.BytesIO(content)).infolist()} == {1980}
+    assert parts(content)["docProps/core.xml"].findtext("{*}created").startswith("2000-")
+
+
+def test_pandas_reads_the_results_of_formulas(nguyen, content):
+    tests = pd.read_excel(io.BytesIO(content), "Tests", header=4, engine="openpyxl")
+    expected = Result(nguyen).tests
+    assert tests["Test"].tolist() == expected["id"].tolist()
+    assert tests["r_d [kN·m]"].tolist() == pytest.approx(expected["r_d"].tolist(), rel=1e-14)
+
+
+def test_formulas_keep_within_what_excel_2016_takes(content, made_up, findings_of):
+    exact = findings_of(made_up(a=5, b=2), annex_d={"fractiles": "exact", "prior_V_r": 0.1})
+    for cell in (*formulas(content), *formulas(workbook_bytes(exact, None))):
+        formula = cell.findtext("{*}f")
+        assert cell.findtext("{*}v"), formula
+        assert len(formula) <= 8192
+        assert all(len(literal) <= 255 for literal in re.findall('"([^"]*)"', formula))
+        assert set(re.findall(r"([\w.]+)\(", re.sub('"[^"]*"', "", formula))) <= EXCEL_2016
+
+
+@pytest.mark.parametrize("long_remarks", [False, True])
+def test_rows_are_in_order_and_their_formats_exist(content, made_up, findings_of, long_remarks):
+    if long_remarks:
+        data = {"id": "name", "r_e": "F", "exclude": {f"T{number}": "slipped " * 30 for number in range(8)}}
+        old, new = findings_of(made_up(a=20)), findings_of(made_up(a=30), data=data)
+        content = workbook_bytes(new, compare(Result(old), Result(new)))
+    found = parts(content)
+    formats = len(found["xl/styles.xml"].find("{*}cellXfs"))
+    for sheet in (part for name, part in found.items() if re.search(r"worksheets/sheet\d+.xml$", name)):
+        numbers = [int(row.get("r")) for row in sheet.iterfind(".//{*}row")]
+        assert numbers == sorted(set(numbers))
+        assert all(0 < int(cell.get("s")) < formats for cell in sheet.iterfind(".//{*}c"))
+
+
+def test_the_tests_can_be_sorted_because_no_formula_reaches_into_another_row(book):
+    sheet = book["Tests"]
+    rows = sheet[sheet.auto_filter.ref][1:]
+    assert (len(rows), len(rows[0])) == (109, sheet.max_column)
+    for cell in (cell for row in rows for cell in row if cell.data_type == "f"):
+        assert set(re.findall(r"\b[A-Z]{1,2}(\d+)\b", cell.value)) == {str(cell.row)}
+        assert "!" not in cell.value
+
+
+def test_sheets_are_set_up_for_screen_and_print(book):
+    assert book.sheetnames[:4] == ["Summary", "Steps", "Tests", "Curves"]
+    assert (book["Summary"].page_setup.fitToWidth or 1, book["Summary"].page_setup.fitToHeight) in ((1, None), (1, 1))
+    assert all(sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.paperSize == 9 for sheet in book)
+    assert all(book[name].freeze_panes and book[name].print_title_rows for name in ("Steps", "Tests", "Curves"))
+
+
+def test_charts_are_native_and_carry_their_points(content):
+    charts = [part for name, part in parts(content).items() if re.search(r"charts/chart\d+.xml$", name)]
+    assert len(charts) == 2 + 5 + 1
+    for source in (source for chart in charts for source in chart.iterfind(".//{*}numRef")):
+        first, last = map(int, re.findall(r"\$(\d+)", source.findtext("{*}f")))
+        assert len(source.findall(".//{*}pt")) == last - first + 1
+
+
+def test_what_cannot_be_live_is_marked_as_fixed(nguyen, content, read):
+    sheets = read(content)
+    live = {"Summary", "Steps", "Tests", "Curves", "Charts", "Constants", "Workings", "Chart data"}
+    assert {"Fits", "Decision", "Compatibility", "Precision", "Reliability", "Left out"} <= sheets.keys() - live
+    assert all(sheets[name][1][0].startswith("Fixed:") for name in sheets.keys() - live)
+    after_heading = text(sheets["Summary"]).partition("Warnings of the run (fixed)")[2]
+    assert all(notice.message in after_heading for notice in nguyen.warnings)
+    assert all(test.id in text(sheets["Left out"]) for test in nguyen.excluded)
+
+
+def test_synthetic_data_are_labelled_on_every_sheet(nguyen, read):
+    synthetic = replace(nguyen, study=nguyen.study.model_copy(update={"synthetic": True}))
+    assert all("SYNTHETIC DATA" in rows[1][0] for rows in read(workbook_bytes(synthetic, None)).values())
+
+
+@pytest.mark.parametrize("last", [ODD_NAMES[0], "{=1+1}", "<r>&</r>"])
+def test_users_text_stays_text(made_up, findings_of, read, last):
+    """A long table's last row is written in another way than the others."""
+    names = [*(name for name in ODD_NAMES if name != last), last]
+    frame = made_up(a=len(names)).assign(name=names, series=last)
+    content = workbook_bytes(findings_of(frame, title=last, note=last, proposal={"gamma_M": 0.5}), None)
+    sheets = read(content)
+    assert [row[:2] for row in sheets["Tests"][-len(names) :]] == [[name, last] for name in names]
+    assert [row[0] for row in sheets["Summary"][:2]] == [last, last]
+    for part in parts(content).values():
+        assert not part.findall(".//{*}hyperlink")
+        assert not any(name in formula.text for formula in part.iterfind(".//{*}f") for name in ODD_NAMES[:7])
+
+
+def test_labels_that_a_cell_cannot_tell_apart_are_numbered(made_up, findings_of, read):
+    findings = findings_of(made_up(a=4, b=4, c=4))
+    groups = [replace(g, name=name) for g, name in zip(findings.groups, ("x y", "x\x01y", "x\uffff"), strict=True)]
+    steps = read(workbook_bytes(replace(findings, groups=groups), None))["Steps"]
+    assert steps[2][3:] == ["x y", "x y (2)", "x\ufffd", "All tests"]
+
+
+def test_many_tests_are_written_as_values_and_say_so(made_up, findings_of, read):
+    findings = findings_of(made_up(a=MOST_LIVE_TESTS - 3, b=4))
+    content = workbook_bytes(findings, None)
+    sheets, expected = read(content), Result(findings).tests
+    assert b"<f>" not in b"".join(ZipFile(io.BytesIO(content)).read(f"xl/worksheets/sheet{n}.xml") for n in (1, 2, 3))
+    assert all("Values only: above 5,000 tests" in text(sheets[name][:5]) for name in ("Summary", "Steps", "Tests"))
+    assert "The charts show 2,000 of the 5,001 tests" in text(sheets["Summary"])
+    tests = pd.DataFrame(sheets["Tests"][5:], columns=sheets["Tests"][4])
+    assert tests["Test"].tolist() == expected["id"].tolist()
+    np.testing.assert_allclose(tests["γ_M*"], expected["gamma_M_star"], rtol=1e-14)
+    ratios, drawn = expected["r_e"] / expected["r_t"], [row[5] for row in sheets["Chart data"][-2000:]]
+    assert (min(drawn), max(drawn)) == pytest.approx((ratios.min(), ratios.max()))
+
+
+@pytest.mark.parametrize("groups", [40, MOST_LIVE_GROUPS + 1])
+def test_many_groups_leave_the_summary_one_page(made_up, findings_of, read, groups):
+    findings = findings_of(made_up(**{f"G{number}": 4 for number in range(groups)}))
+    sheets = read(workbook_bytes(findings, None))
+    worst = max(findings.groups, key=lambda group: group.calibration.gamma_M_star)
+    assert len(sheets["Summary"]) < 70
+    assert {worst.name, "All tests"} <= {row[0] for row in sheets["Summary"]}
+    assert [row[0] for row in sheets["Groups"][3:]] == [group.name for group in findings.all_groups]
+    assert all(notice.message in text(sheets["Warnings"]) for notice in findings.warnings)
+
+
+def test_a_long_warning_does_not_push_the_others_off_the_summary(made_up, findings_of, read):
+    warnings = [Notice("long", "word " * 2000), Notice("short", "Mind this.")]
+    sheets = read(workbook_bytes(replace(findings_of(made_up(a=12)), warnings=warnings), None))
+    assert "• Mind this.\n" in text(sheets["Summary"])
+    assert "The sheet Warnings has 1 more." in text(sheets["Summary"])
+
+
+def test_the_comparison_is_on_the_summary_and_its_own_sheet(made_up, findings_of, read):
+    frame = made_up(a=12)
+    old, new = findings_of(frame[:10]), findings_of(frame)
+    sheets = read(workbook_bytes(new, compare(Result(old), Result(new))))
+    assert "Added: 2 tests (T10, T11)." in text(sheets["Summary"])
+    assert ["T11", "added"] in [row[:2] for row in sheets["Changes"]]
+
+
+def test_competing_models_are_ranked_on_the_summary(made_up, findings_of, read):
+    rivals = [{"formula": "A * f", "label": "gross"}]
+    findings = findings_of(made_up(a=12, b=10), models=rivals)
+    sheets = read(workbook_bytes(findings, None))
+    ranked = [
+        (rival.model, pytest.approx(rival.gamma_M_star)) for rival in findings.ranking if rival.group == "All tests"
+    ]
+    assert [(row[0], row[5]) for row in sheets["Summary"] if row[0] in dict(ranked)] == ranked
+    assert len([row for row in sheets["Models"] if row[1] == "gross"]) == 3
