@@ -14,13 +14,13 @@ LOADING_SPELLINGS = {name: code for code, name in enumerate(LOADINGS)} | {
     "third-point": 4,
 }
 
-# (C1, C2) for k = 1 and for k = 0.5.
+# (C1, C2) for k = 1 and for k = 0.5. The usual pair for quarter points at k = 0.5 is unsafe, and is left out.
 _FACTORS = np.array(
     [
         [(1.0, 0.0), (1.0, 0.0)],
         [(1.348, 0.630), (1.07, 0.432)],
         [(1.127, 0.454), (0.972, 0.304)],
-        [(1.046, 0.430), (1.010, 0.410)],
+        [(1.046, 0.430), (np.nan, np.nan)],
         [(1.09, 0.50), (np.nan, np.nan)],
     ]
 )

@@ -81,12 +81,17 @@ def _vertex(moment: Array) -> Array:
     return np.asarray((-moment[..., 1] / np.where(curved, 2 * moment[..., 2], np.inf)).clip(0, 1))
 
 
-def largest_moment(moment: Array) -> Array:
-    """Return each row's moment of the largest size, with its sign; of two equal ones, the sagging."""
+def extreme_moments(moment: Array) -> tuple[Array, Array]:
+    """Return each row's highest and lowest moment."""
     xi = _vertex(moment)
     start, slope, curve = moment.transpose(2, 0, 1)
     values = np.concatenate([start, start + slope + curve, start + xi * (slope + xi * curve)], axis=1)
-    sagging, hogging = values.max(axis=1), values.min(axis=1)
+    return values.max(axis=1), values.min(axis=1)
+
+
+def largest_moment(moment: Array) -> Array:
+    """Return each row's moment of the largest size, with its sign; of two equal ones, the sagging."""
+    sagging, hogging = extreme_moments(moment)
     return np.asarray(np.where(sagging >= -hogging * (1 - 1e-9), sagging, hogging))
 
 

@@ -10,23 +10,26 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from calibrate.arrays import Array, Indices, Mask
 from calibrate.errors import RowError
 from calibrate.mechanics.beam import banded
 from calibrate.mechanics.beam.batch import Batch, as_batch, one_beam
-from calibrate.mechanics.beam.bending import Bending, bend, positions, stations
-from calibrate.mechanics.beam.elements import NODE, Matrices, amplitudes, matrices
+from calibrate.mechanics.beam.bending import Bending, bend, extreme_moments, positions, stations
+from calibrate.mechanics.beam.elements import NODE, Matrices, amplitudes, matrices, warping_shear
 from calibrate.mechanics.beam.mesh import Mesh, meshes
 from calibrate.mechanics.beam.model import Beam
 from calibrate.mechanics.rows import refuse
 
 # The degree that gives the result, and the one that checks it.
-DEGREES = ((7, 5), (11, 8), (17, 12), (27, 19), (43, 30))
+DEGREES = ((8, 6), (12, 9), (18, 13), (28, 20), (44, 31))
 AGREEMENT = 3e-4
+# Where the twist can gather in a short length, two low degrees may both miss that mode.
+_DEGREE_FOR_SHORT_WAVES = 28
 _BISECTION = 1e-11
-_LARGEST_DENSE = 100
-_ROWS_AT_ONCE = 256
+_LARGEST_DENSE = 80
+_ROWS_AT_ONCE = 128
 
 
 class Shape(NamedTuple):
@@ -94,10 +97,12 @@ def converged_factors(mesh: Mesh, bending: Bending, step: int = 0) -> tuple[Arra
     degree, check = DEGREES[step]
     system = matrices(mesh, bending, degree)
     rows, elements, size, _ = system.K.shape
-    if rows > 1 and elements * (size - NODE) <= _LARGEST_DENSE:
-        factors, agreed = _dense_factors(system, check)
-    else:
-        factors, agreed = _banded_factors(system, check, _estimate(mesh.beams) / np.abs(bending.peak))
+    dense = _dense_factors(system, check) if rows > 1 and elements * (size - NODE) <= _LARGEST_DENSE else None
+    factors, agreed = dense or _banded_factors(system, check, _estimate(mesh.beams) / np.abs(bending.peak))
+    ceiling, short_waves = _short_wave_limits(mesh, bending)
+    factors, agreed = np.minimum(factors, ceiling), agreed | (factors >= ceiling)
+    if degree < _DEGREE_FOR_SHORT_WAVES:
+        agreed &= factors < short_waves
     if agreed.all():
         return factors, degree
     rest = np.flatnonzero(~agreed)
@@ -114,6 +119,28 @@ def converged_factors(mesh: Mesh, bending: Bending, step: int = 0) -> tuple[Arra
     return factors, degree
 
 
+def _short_wave_limits(mesh: Mesh, bending: Bending) -> tuple[Array, Array]:
+    """Return the load factor at which endlessly short waves buckle, and that from which short ones may.
+
+    Such waves are held only by torsion and shear. Their limit is finite with shear deformation, and where a
+    monosymmetric section has no warping stiffness: M² = GA_y·(GI_t + S_w + 2·z_j·M).
+    """
+    beams = mesh.beams
+    if np.isinf(beams.GA_y[0]) and not beams.z_j.any():
+        return beams.GA_y, beams.GA_y
+    sagging, hogging = extreme_moments(bending.moment)
+
+    def limit(torsion: Array) -> Array:
+        root = np.sqrt(beams.z_j**2 + torsion / beams.GA_y)
+        demand = np.maximum(sagging * (root - beams.z_j), -hogging * (root + beams.z_j))
+        return np.asarray(np.where(np.isfinite(torsion) & (demand > 0), torsion / demand, np.inf))
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ceiling, without_warping = limit(beams.GI_t + warping_shear(beams)), limit(beams.GI_t)
+    little_warping = beams.EI_w < beams.GI_t * (mesh.h.max(axis=1) / 10) ** 2
+    return ceiling, np.where(little_warping, without_warping, ceiling)
+
+
 def _estimate(beams: Batch) -> Array:
     wave = np.pi / beams.length
     return np.asarray(wave * np.sqrt(beams.EI_z * (beams.GI_t + beams.EI_w * wave**2)))
@@ -123,14 +150,20 @@ def _chain(per_element: Mask) -> Mask:
     return np.concatenate([per_element[:, :-NODE].ravel(), per_element[-1, -NODE:]])
 
 
-def _dense_factors(system: Matrices, check: int) -> tuple[Array, Mask]:
+def _dense_factors(system: Matrices, check: int) -> tuple[Array, Mask] | None:
+    """Return None if a row is ill-conditioned; the bands then tell which."""
     # With the check's freedoms first, its problem is the leading block of the whole one.
     free = system.free.any(axis=0)
     low = np.flatnonzero(_chain(free & (system.kind.degrees <= check)))
     order: Indices = np.concatenate([low, np.flatnonzero(_chain(free & (system.kind.degrees > check)))])
     K, G = (banded.assemble_dense(matrix, NODE)[:, order[:, None], order] for matrix in (system.K, system.G))
-    banded.accurate_cholesky(banded.assemble_band(system.K, NODE))
-    inverse = np.linalg.inv(np.linalg.cholesky(K))
+    try:
+        lower = np.linalg.cholesky(K)
+    except np.linalg.LinAlgError:
+        return None
+    if (lower.diagonal(0, 1, 2) ** 2 < banded.LEAST_PIVOT * K.diagonal(0, 1, 2)).any():
+        return None
+    inverse = np.array([dtrtri(factor.T)[0].T for factor in lower])
     standard = inverse @ G @ inverse.swapaxes(1, 2)
     largest = np.linalg.eigvalsh(standard)[:, -1]
     checked = np.linalg.eigvalsh(standard[:, : len(low), : len(low)])[:, -1]

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from calibrate.arrays import Array, Indices, Mask
-from calibrate.mechanics.beam.batch import Held
+from calibrate.mechanics.beam.batch import Batch, Held
 from calibrate.mechanics.beam.bending import Bending
 from calibrate.mechanics.beam.mesh import Mesh
 
@@ -25,7 +25,7 @@ from calibrate.mechanics.beam.mesh import Mesh
 NODE = 4
 V, PHI = 0, 2
 # Keeps θ determinate where I_w = 0. The stiffness in series with it is then nil, so results do not depend on it.
-_LEAST_WARPING_SHEAR = 1e-3
+_LEAST_WARPING_SHEAR = 1e-5
 
 
 class Shapes(NamedTuple):
@@ -130,6 +130,11 @@ class Matrices(NamedTuple):
     free: Mask
 
 
+def warping_shear(beams: Batch) -> Array:
+    """Return S_w: warping shears the flanges, at a lever arm whose square is I_w/I_z."""
+    return np.asarray(np.where(beams.EI_w > 0, beams.GA_y, 0) * beams.EI_w / beams.EI_z)
+
+
 def matrices(mesh: Mesh, bending: Bending, degree: int) -> Matrices:
     beams, h = mesh.beams, mesh.h
     shear = bool(np.isfinite(beams.GA_y[0]))
@@ -139,8 +144,7 @@ def matrices(mesh: Mesh, bending: Bending, degree: int) -> Matrices:
 
     stiffnesses = [beams.EI_z[:, None] / h**3, beams.EI_w[:, None] / h**3, beams.GI_t[:, None] / h]
     if shear:
-        # Warping shears the flanges, at a lever arm whose square is I_w/I_z.
-        S_w = np.maximum(beams.GA_y * beams.EI_w / beams.EI_z, _LEAST_WARPING_SHEAR * beams.GI_t)
+        S_w = np.maximum(warping_shear(beams), _LEAST_WARPING_SHEAR * beams.GI_t)
         stiffnesses += [beams.GA_y[:, None] / h, S_w[:, None] / h]
     moment = bending.moment / h[..., None]
     effects = [moment, moment * beams.z_j[:, None, None], (mesh.on_elements.force_height * h)[..., None]]

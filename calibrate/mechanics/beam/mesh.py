@@ -13,7 +13,7 @@ from calibrate.mechanics.beam.batch import SAME_PLACE, Applied, Batch, Held
 
 # Loads and braces nearer than this share of their span take one node: a shorter element would drown the rest in
 # rounding errors.
-_SHORTEST = 3e-4
+_SHORTEST = 5e-4
 # The twist changes quickly within a few lengths √(EI_w/GI_t) of a node. Short elements there follow it.
 _LAYER_DECAYS = 4
 _THINNEST_LAYER = 1e-3
@@ -67,11 +67,13 @@ def meshes(batch: Batch) -> Iterator[tuple[Indices, Mesh]]:
         yield rows, _mesh(beams, candidates[rows, : group // 2])
 
 
-def _bays(batch: Batch, x: Array) -> tuple[Array, Array]:
-    """Return the support or the end of the beam on each side of the points."""
+def _spans(batch: Batch, x: Array) -> Array:
+    """Return the length of the span or overhang at each point, but no less than a quarter of the longest."""
     supports, points = batch.supports[:, None, :, Held.X], x[..., None]
     before = supports <= points
-    return (supports * before).max(axis=2), np.where(before, batch.length[:, None, None], supports).min(axis=2)
+    own = np.where(before, batch.length[:, None, None], supports).min(axis=2) - (supports * before).max(axis=2)
+    longest = np.diff(np.sort(supports[:, 0], axis=1), prepend=0, append=batch.length[:, None]).max(axis=1)
+    return np.asarray(np.maximum(own, longest[:, None] / 4))
 
 
 def _key_points(batch: Batch) -> Array:
@@ -89,16 +91,14 @@ def _key_points(batch: Batch) -> Array:
 
 
 def _thinned(batch: Batch, others: Array) -> Array:
-    same = SAME_PLACE * batch.length[:, None]
     supports = np.sort(batch.supports[..., Held.X], axis=1)
-    left, right = _bays(batch, others)
-    apart = np.abs(others[..., None] - supports[:, None]).min(axis=2) > same
+    shortest = _SHORTEST * _spans(batch, others)
+    apart = np.abs(others[..., None] - supports[:, None]).min(axis=2) > shortest
     last = np.full(len(others), -np.inf)
     for column, x in enumerate(others.T):
-        shortest = np.maximum(_SHORTEST * (right[:, column] - left[:, column]), same[:, 0])
-        apart[:, column] &= (x - last > shortest) | ((last < left[:, column]) & (left[:, column] > 0))
+        apart[:, column] &= x - last > shortest[:, column]
         last = np.where(apart[:, column], x, last)
-    supports[:, 1:][np.diff(supports, axis=1) <= same] = np.nan
+    supports[:, 1:][np.diff(supports, axis=1) <= SAME_PLACE * batch.length[:, None]] = np.nan
     return np.sort(np.concatenate([supports, np.where(apart, others, np.nan)], axis=1), axis=1)
 
 
@@ -108,8 +108,7 @@ def _with_layers(batch: Batch, points: Array) -> Array:
         width = _LAYER_DECAYS * np.sqrt(batch.EI_w / batch.GI_t)[:, None]
     if not (ends - starts > 3 * width).any():
         return points
-    left, right = _bays(batch, (starts + ends) / 2)
-    width = np.maximum(width, _THINNEST_LAYER * (right - left))
+    width = np.maximum(width, _THINNEST_LAYER * _spans(batch, (starts + ends) / 2))
     width[~(ends - starts > 3 * width)] = np.nan
     return np.concatenate([points, starts + width, ends - width], axis=1)
 
@@ -147,6 +146,11 @@ def _loading(loads: Array, x: Array) -> tuple[Loading, Loading]:
     nodes = np.arange(x.shape[1])
     covered = (first <= nodes[:-1]) & (nodes[:-1] < last)
     extent = (covered * (x[:, None, 1:] - x[:, None, :-1])).sum(axis=2, keepdims=True)
+    # A load that was moved to a node takes a couple with it, which keeps the statics.
+    rows = np.arange(len(x))[:, None]
+    moved = (start - x[rows, first[..., 0]] + end - x[rows, last[..., 0]]) / 2
     at_nodes = np.einsum("frl,rln->frn", totals, (first == nodes) & (last == nodes))
     on_elements = np.einsum("frl,rln->frn", totals, covered / np.where(extent > 0, extent, 1))
-    return Loading(*at_nodes), Loading(*on_elements)
+    couples = np.einsum("rl,rln->rn", force * moved, first == nodes)
+    loading = Loading(*at_nodes)
+    return loading._replace(moment=loading.moment + couples), Loading(*on_elements)

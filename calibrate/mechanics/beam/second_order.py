@@ -23,7 +23,7 @@ from calibrate.mechanics.beam.model import Beam
 from calibrate.mechanics.stress_points import StressPoints
 
 # Stresses are second derivatives, and need a higher degree than the critical load does.
-_LEAST_DEGREE = 17
+_LEAST_DEGREE = 18
 _NEARLY_CRITICAL = 1 - 1e-6
 # The shape functions that are 1 at an element's first and second node.
 _FIRST, _SECOND = 0, 2
@@ -88,7 +88,8 @@ class SecondOrder:
         self._system = system = elements.matrices(mesh, self._bending, self._degree)
         self._K = banded.assemble_band(system.K, NODE)[0]
         self._G = banded.assemble_band(system.G, NODE)[0] * bent
-        self.critical_factor = lowest_factor(self._K, self._G, float(estimates[0])) if bent else np.inf
+        self._singular = lowest_factor(self._K, self._G, float(estimates[0])) if bent else np.inf
+        self.critical_factor = min(self._singular, float(estimates[0]))
 
         xi = stations(mesh)
         self._shapes = system.kind.shapes(xi)
@@ -230,7 +231,7 @@ class SecondOrder:
         # A kink between two bays has a lever arm too, where the twist is free.
         work[1:, _FIRST] -= end_moments[1:, 0] * slopes[1:, 0]
         work[:-1, _SECOND] += end_moments[1:, 0] * slopes[:-1, 1]
-        modal = (work * mode(mesh, self._system, self.critical_factor)[1]).sum(axis=1)
+        modal = (work * mode(mesh, self._system, self._singular)[1]).sum(axis=1)
         shares = np.array([modal[first:last].sum() for first, last in bays])
         leading = shares[np.argmax(np.abs(shares) >= 0.999 * np.abs(shares).max())]
         for (first, last), share in zip(bays, shares, strict=True):
@@ -239,7 +240,7 @@ class SecondOrder:
 
     def _mode_bow(self, bow: Bow) -> Array:
         mesh, system = self._mesh, self._system
-        v, phi = mode(mesh, system, self.critical_factor)
+        v, phi = mode(mesh, system, self._singular)
         lateral = v @ self._shapes.value.T
         element, station = np.unravel_index(np.argmax(np.abs(lateral) >= 0.9999 * np.abs(lateral).max()), lateral.shape)
         first, last = next(bay for bay in self._bays() if element < bay[1])
