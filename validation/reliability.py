@@ -1,10 +1,13 @@
-"""Reliability indices, by FORM and by integration."""
+"""Reliability indices by FORM and by integration, and the effects that the diagnostics must find."""
 
 import numpy as np
 
+import calibrate
+from calibrate.annex_d.specimens import OneWay, encode
 from calibrate.reliability.distributions import Gumbel, Lognormal, Normal
 from calibrate.reliability.form import form
 from calibrate.reliability.member import LoadFactors, LoadModel, Loads, Resistance, integrate_demand, member_form
+from calibrate.study.examples import bundled
 from validation.checks import Check, Topic
 
 TOLERANCE = 0.005
@@ -46,4 +49,21 @@ def designed_member() -> Topic:
     )
 
 
-TOPICS = [three_variables, designed_member]
+def effects_in_nguyens_tests() -> Topic:
+    findings = calibrate.run(bundled("config") / "pfrp-ltb.toml").findings
+    groups = {group.name: group for group in findings.groups}
+    positions = np.array([name.split("_")[-1] for name in findings.tests.ids[groups["I"].rows]])
+    by_position = OneWay.of(np.log(groups["I"].calibration.delta), encode(positions)[0])
+    return Topic(
+        "Effects in Nguyen's tests",
+        "One-way analyses of variance of ln(r_e/r_t), beside a separate calculation. For C1 that calculation gave "
+        "0.0003, which we do not reproduce: scipy's `f_oneway` gives our value too. The finding is the same. A run "
+        "reports a smaller p for the load position, because it compares the positions within each beam.",
+        [
+            Check("p for the load position, I", by_position.p, reference=0.007, absolute=0.0005),
+            Check("p for the beam, C1", groups["C1"].evidence.diagnostics.repeats.p, reference=0.0003),
+        ],
+    )
+
+
+TOPICS = [three_variables, designed_member, effects_in_nguyens_tests]

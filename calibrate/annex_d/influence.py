@@ -52,14 +52,11 @@ def leave_each_out(sample: Sample, rules: Rules, *, series_size: int | None = No
     s = np.sqrt(np.maximum(_sum_of_others(Delta**2) - (n - 1) * mean**2, 0) / (n - 2))
     V_delta, size = variation(s), (series_size or n) - 1
     with_own = GroupFactors.of(sample, rules.fractiles).at_many(b=b, V_delta=V_delta, n=size)
-    own = design_values(sample, b=b, V_delta=V_delta, n=size, fractiles=rules.fractiles)
-    return LeftOut(
-        b=b,
-        V_delta=V_delta,
-        gamma_M=(n * with_own[0] - own.gamma_M) / (n - 1),
-        gamma_M_star=(n * with_own[1] - own.gamma_M_star) / (n - 1),
-        residual=(Delta - mean) / np.where(s > NO_SCATTER, s, np.nan) * np.sqrt(1 - 1 / n),
-    )
+    with np.errstate(all="ignore"):  # with two tests left, r_d may underflow
+        own = design_values(sample, b=b, V_delta=V_delta, n=size, fractiles=rules.fractiles)
+        gamma_M, gamma_M_star = (n * np.array(with_own) - [own.gamma_M, own.gamma_M_star]) / (n - 1)
+    residual = (Delta - mean) / np.where(s > NO_SCATTER, s, np.nan) * np.sqrt(1 - 1 / n)
+    return LeftOut(b, V_delta, gamma_M, gamma_M_star, residual)
 
 
 def _sum_of_others(terms: Array) -> Array:

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import calibrate
 from calibrate.report.evidence_tables import evidence_exhibits
@@ -26,7 +28,12 @@ def warning(findings, code):
 def test_in_c1_the_tests_on_one_beam_resemble_each_other(findings):
     repeats = diagnostics(findings, "C1").repeats
     assert repeats.specimens == 5
-    assert repeats.p < 0.001
+    group = next(group for group in findings.groups if group.name == "C1")
+    beams, Delta = (
+        np.array([name.split("_")[0] for name in findings.tests.ids[group.rows]]),
+        np.log(group.calibration.delta),
+    )
+    assert repeats.p == pytest.approx(stats.f_oneway(*(Delta[beams == beam] for beam in set(beams))).pvalue)
     assert "in group C1, 29 tests on 5 specimens" in warning(findings, "repeated-tests")
 
 
