@@ -229,6 +229,11 @@ def distinct_headings(headings: dict[int, Heading], numeric: Mask) -> dict[int, 
             headings[column] = replace(
                 heading.without_unit(), aliases=(*heading.aliases, *[heading.name][: not unlike])
             )
+    if any(heading.unit and heading.header.endswith(f"_{heading.unit.label}") for heading in headings.values()):
+        for column, heading in headings.items():
+            if not heading.unit and (ending := re.search(r"(?<![fE])_(m|cm|in|ft)$", heading.name)):
+                doubt = f"{ending[0]} may be a subscript, and was not read as a unit. If it is one, state it."
+                headings[column] = replace(heading, doubt=doubt)
     for with_unit in (False, True):
         counts = Counter(heading.name for heading in headings.values())
         for column, heading in headings.items():

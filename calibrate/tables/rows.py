@@ -16,6 +16,7 @@ from calibrate.tables.sheet import Cells, Percentage, excerpt, shown
 from calibrate.tables.summary_words import SummaryWord, is_note, summary_word
 
 _SAMPLE = 2000
+_ALL_DIGITS_ALIKE = str.maketrans("023456789", "111111111")
 _STATISTICS: dict[str, Callable[[Array], Collection[Any]]] = {
     "mean": lambda x: [x.mean()],
     "deviation": lambda x: [x.std(), x.std(ddof=1)],
@@ -87,6 +88,10 @@ class RowJudge:
                 if len(counts) < 5
                 else list(counts)
             )
+            # Ids that differ only in their digits are looked at once.
+            patterns = [text.translate(_ALL_DIGITS_ALIKE) for text in rare]
+            suspects = {pattern for pattern in set(patterns) if summary_word(pattern) or is_note(pattern)}
+            rare = [text for text, pattern in zip(rare, patterns, strict=True) if pattern in suspects]
             found = {text: word for text in rare if (word := summary_word(text))}
             marked = {text for text in rare if is_note(text)}
             for row, text in zip(rows.tolist(), texts, strict=True) if found or marked else ():

@@ -29,7 +29,7 @@ _WORDS = {
     ),
     "minimum": ("minimum|minimo|kleinstwert", "min"),
     "maximum": ("maximum|massimo|maximo|grosstwert", "max"),
-    "median": ("median|mediane|mediana", "p50"),
+    "median": ("median|mediane|mediana", "mdn"),
     "count": ("count|number of tests|no of tests|number of specimens|sample size|anzahl|nombre", "n|number"),
     "sum": ("total|totals|subtotal|grand total|sum|summe|gesamt|somme|totale|suma|итого|合计", "σ"),
     "other": (

@@ -112,6 +112,12 @@ def test_letters_in_brackets(read):
     assert read("f (m),x\n30,1\n", units={"f (m)": "MPa"}).column("f (m)").numbers.tolist() == [30]
 
 
+def test_ending_that_may_be_a_unit_is_warned_of_beside_others_that_are(read):
+    table = read("P_kN,L_m,f_cm\n1,2,3\n")
+    assert [bool(column.notices) for column in table.columns] == [False, True, False]
+    assert not read("P [kN],L_m\n1,2\n").column("L_m").notices
+
+
 def test_stated_unit(read):
     assert read("P,R [kN]\n1,2\n", units={"p": "MN", "R": "KN"}).column("P").numbers.tolist() == [1e6]
     for units, cause in [({"R": "N"}, "gives R in kN"), ({"Q": "N"}, 'no column "Q"'), ({"P": "kNN"}, "no known unit")]:

@@ -21,7 +21,8 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": 
 _SPELLINGS = SEPARATORS | {"\\t": "\t", "spaces": " ", "whitespace": " ", "pipe": "|"}
 _QUOTED_LINE = re.compile(r'^"(?=.*[,;\t])((?:[^"]|"")*+)"\n?$')
 _LONGEST_LINE = 1 << 20
-_BLOCK_CELLS = 200_000
+# Rows are packed into arrays soon, or the garbage collector spends its time on them.
+_BLOCK_CELLS = 4_000
 
 Record = tuple[int, list[str], int]
 """The line on which it starts, its fields, and their count (0 if they cannot be placed in columns)."""
@@ -178,10 +179,10 @@ def _sheet(name: str, records: Iterable[Record]) -> Sheet:
     pending: list[list[str]] = []
     width = 0
     for number, fields, count in records:
-        joined = "".join(fields)
+        joined = f"|{'|'.join(fields)}|"
         if not joined.isascii() or "\0" in joined:
             fields = [trimmed(field.strip("\0")) for field in fields]
-        elif " " in joined or not joined.isprintable():
+        elif " |" in joined or "| " in joined or not joined.isprintable():
             fields = [field.strip() for field in fields]
         if not any(fields):
             continue
