@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ GAP = -1
 
 def refuse(faulty: Mask | np.bool_, message: str, **values: Numbers) -> None:
     """Raise RowError for the first faulty row, with that row's values put into the message."""
-    if np.any(faulty):
+    if np.count_nonzero(faulty):
         row = int(np.argmax(faulty))
         shown = {name: f"{np.broadcast_to(value, np.shape(faulty)).flat[row]:g}" for name, value in values.items()}
         raise RowError(message.format(**shown), row)
@@ -49,5 +50,6 @@ def choice_codes(labels: Labels | str, spellings: Mapping[str, int], name: str) 
     return np.fromiter(map(codes.__getitem__, flat), np.intp, len(flat)).reshape(text.shape)
 
 
+@lru_cache(maxsize=256)
 def _folded(label: str) -> str:
     return re.sub(r"(?<=\w)[\s_-]+(?=\w)", "", label.strip()).casefold()

@@ -5,7 +5,7 @@ y is the major (horizontal) axis and z points upwards. A channel's flanges point
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -107,19 +107,21 @@ def section_properties(
     """Return the properties of sections with overall depth h, overall width b and fillet radius r.
 
     With r = 0, I_t of an open section is the thin-walled Σb·t³/3 along the centre lines (Nguyen 2014, eqs. 4.10 and
-    4.11). With r > 0 it includes the junctions and the free edges. I_w and the shear centre are thin-walled values.
+    4.11). With r > 0 it includes the junctions and the free edges. I_w and ω are thin-walled values.
     A box has the inner corner radius r. An I may have a different bottom flange.
     """
     bottom = (b if b_bottom is None else b_bottom, t_f if t_f_bottom is None else t_f_bottom)
     code, *sizes = np.broadcast_arrays(
         shape_codes(shape), *(np.asarray(v, float) for v in (h, b, t_w, t_f, r, *bottom))
     )
-    _check(code, _Dimensions(*sizes))
+    _check(code, _Dimensions(*(size[()] for size in sizes)))
     complete = (code != GAP) & ~np.isnan(sum(sizes))
     columns = {field.name: np.full(code.shape, np.nan) for field in fields(SectionProperties)}
     for kind, properties in ((I_SHAPE, _i_section), (CHANNEL, _channel), (BOX, _box)):
-        rows = complete & (code == kind)
+        rows: Any = complete & (code == kind)
         if rows.any():
+            # Without a mask nothing is copied, and one section is worked in plain numbers.
+            rows = () if rows.all() else rows
             for name, value in properties(_Dimensions(*(size[rows] for size in sizes))).items():
                 columns[name][rows] = value
     return SectionProperties(**columns)
@@ -190,7 +192,7 @@ def _plastic_modulus(layers: list[tuple[Array, Array, Array]]) -> Array:
     below = _total([area for area, _, _ in layers]) / 2
     moments = []
     for area, edge, depth in layers:
-        share = np.clip(below / area, 0, 1)
+        share = np.minimum(np.maximum(below / area, 0), 1)
         moments.append(area * ((1 - 2 * share) * edge + (0.5 - share**2) * depth))
         below = below - area
     return _total(moments)
@@ -265,6 +267,11 @@ def _channel(d: _Dimensions) -> dict[str, Numbers]:
     behind_web = 3 * b_1 * flange / (6 * flange + web)
     I_w = flange * (b_1 * d.h_w) ** 2 / 12 * (3 * flange + 2 * web) / (6 * flange + web)
     omega = (b_1 - behind_web) * d.h_w / 2
+    # ∫ω·z dA over the solid flanges and the fillets, with the pole in the middle of the web.
+    fillet = parts[-1]
+    sectorial = d.b * (d.b - d.t_w) * d.t_f * (d.h_w**2 / 4 - d.t_f**2 / 12)
+    sectorial += 2 * fillet.A * (fillet.y - d.t_w / 2) * (fillet.z - d.h / 2) ** 2
+    shear_centre = np.where(d.r > 0, sectorial / bending["I_y"], behind_web)
     thin_walled = (2 * flange * d.t_f**2 + web * d.t_w**2) / 3
     addition = junctions.corner(d.t_w, d.t_f, d.r) + 2 * junctions.FREE_EDGE * d.t_f**4
     solid = (2 * d.b * d.t_f**3 + d.clear * d.t_w**3) / 3 + 2 * addition
@@ -279,7 +286,7 @@ def _channel(d: _Dimensions) -> dict[str, Numbers]:
         "W_t": I_t / np.maximum(d.t_f, d.t_w),
         "omega": omega,
         "y_c": y_c,
-        "y_s": d.t_w / 2 - behind_web - y_c,
+        "y_s": d.t_w / 2 - shear_centre - y_c,
         "z_s": 0.0,
         "z_j": 0.0,
         "A_vz": web,

@@ -219,3 +219,8 @@ def test_a_faulty_row_is_named():
 def test_a_beam_without_an_answer_gets_none(changes, message):
     with pytest.raises(InputError, match=message):
         buckle(replace(BEAM, **changes))
+
+
+def test_a_moment_at_a_free_end():
+    narrow, root = replace(IPE, I_w=0), Support(0, in_plane_rotation=RIGID, lateral_rotation=RIGID)
+    assert buckle(Beam(L, narrow, E, G, [root], [PointLoad(L, moment=1)])).M_cr == approx(exact(L, narrow) / 2)

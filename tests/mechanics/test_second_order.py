@@ -115,3 +115,15 @@ def test_against_the_differential_equations():
     assert response.lateral == approx(v, abs=1e-5 * v.max())
     assert response.twist == approx(phi, abs=1e-5 * phi.max())
     assert response.bimoment == approx(-E * S.I_w * curvature, abs=1e-5 * response.bimoment.max())
+
+
+def test_a_bowed_cantilever_under_a_uniform_moment():
+    narrow, root = replace(BEAM.section, I_w=0), Support(0, in_plane_rotation=RIGID, lateral_rotation=RIGID)
+    M_cr = np.pi / (2 * L) * np.sqrt(E * S.I_z * G * S.I_t)
+    response = SecondOrder(Beam(L, narrow, E, G, [root], [PointLoad(L, moment=M_cr / 2)]), Bow(6)).at()
+    # GI_t·φ″ + M²·φ/EI_z = M·v₀″, with φ = 0 at the root and no torque at the tip.
+    k, m = np.pi / (2 * L), np.pi / (4 * L)
+    forced = -M_cr / 2 * 6 * k**2 / (G * S.I_t * (m**2 - k**2))
+    x = response.x
+    twist = forced * (np.cos(k * x) - np.cos(m * x) + (k - m * np.sin(m * L)) / (m * np.cos(m * L)) * np.sin(m * x))
+    assert response.twist == approx(twist, abs=1e-5 * np.abs(twist).max())

@@ -147,11 +147,13 @@ def test_thin_walled_warping_against_solid_elements(shape):
     }[shape]()
     theirs = solid(geometry, 6)
     ours = section_properties(shape, 200, 100, 3, 3, **unequal)
-    assert (ours.I_w, ours.I_t) == approx((theirs.get_gamma(), theirs.get_j()), rel=0.02)
+    assert ours.I_t == approx(theirs.get_j(), rel=0.02)
+    # A box warps so little that the warping across its walls, which thin-walled theory lacks, shows.
+    assert ours.I_w == approx(theirs.get_gamma(), rel=0.05 if shape == "box" else 0.02)
     assert (ours.y_s, ours.z_s) == approx(np.subtract(theirs.get_sc(), theirs.get_c()), abs=0.2)
     assert ours.z_j == approx(theirs.get_beta()[0] / 2, abs=0.3)
 
-    # Their warping function is about the centroid, and has the opposite sign.
+    # Their warping function is about the centroid.
     corners = section_corners(shape, 200, 100, 3, 3, **unequal)
     y, z = (theirs.mesh["vertices"] - theirs.get_c()).T
     omega = theirs.section_props.omega - ours.z_s * y + ours.y_s * z
@@ -159,7 +161,7 @@ def test_thin_walled_warping_against_solid_elements(shape):
         np.argmin(np.hypot(y - p + 1.5 * np.sign(p), z - q + 1.5 * np.sign(q)))
         for p, q in zip(*corners[:2], strict=True)
     ]
-    assert corners.omega == approx(-(omega[at] - omega[at].mean()), abs=0.12 * ours.omega)
+    assert corners.omega == approx(omega[at] - omega[at].mean(), abs=0.12 * ours.omega)
 
 
 @pytest.mark.slow

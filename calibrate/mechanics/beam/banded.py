@@ -42,14 +42,16 @@ def assemble_band(matrices: Array, shared: int) -> Array:
     return assemble(matrices.reshape(*matrices.shape[:2], -1)[..., places] * inside, shared)
 
 
-def assemble_dense(matrices: Array, shared: int) -> Array:
+def assemble_dense(matrices: Array, shared: int, freedoms: Indices) -> Array:
+    """Return each row's full matrix, with only these freedoms and in their order."""
     rows, elements, size, _ = matrices.shape
     stride = size - shared
-    total = np.zeros((rows, elements * stride + shared, elements * stride + shared))
+    count = elements * stride + shared
+    total = np.zeros((rows, count, count))
     for element in range(elements):
         block = slice(element * stride, element * stride + size)
         total[:, block, block] += matrices[:, element]
-    return total
+    return np.asarray(total.reshape(rows, -1).take(freedoms[:, None] * count + freedoms, axis=1))
 
 
 def element_values(vector: Array, size: int, shared: int) -> Array:

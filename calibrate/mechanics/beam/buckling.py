@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dpotrf, dsyevx, dtrtri
 
 from calibrate.arrays import Array, Indices, Mask
 from calibrate.errors import RowError
@@ -156,18 +156,17 @@ def _dense_factors(system: Matrices, check: int) -> tuple[Array, Mask] | None:
     free = system.free.any(axis=0)
     low = np.flatnonzero(_chain(free & (system.kind.degrees <= check)))
     order: Indices = np.concatenate([low, np.flatnonzero(_chain(free & (system.kind.degrees > check)))])
-    K, G = (banded.assemble_dense(matrix, NODE)[:, order[:, None], order] for matrix in (system.K, system.G))
-    try:
-        lower = np.linalg.cholesky(K)
-    except np.linalg.LinAlgError:
+    K, G = (banded.assemble_dense(matrix, NODE, order) for matrix in (system.K, system.G))
+    lowers, failures = zip(*(dpotrf(matrix, lower=1) for matrix in K), strict=True)
+    pivots = np.array([lower.diagonal() for lower in lowers]) ** 2
+    if any(failures) or (pivots < banded.LEAST_PIVOT * K.diagonal(0, 1, 2)).any():
         return None
-    if (lower.diagonal(0, 1, 2) ** 2 < banded.LEAST_PIVOT * K.diagonal(0, 1, 2)).any():
-        return None
-    inverse = np.array([dtrtri(factor.T)[0].T for factor in lower])
+    inverse = np.array([dtrtri(lower, lower=1)[0] for lower in lowers])
     standard = inverse @ G @ inverse.swapaxes(1, 2)
-    largest = np.linalg.eigvalsh(standard)[:, -1]
-    checked = np.linalg.eigvalsh(standard[:, : len(low), : len(low)])[:, -1]
-    return 1 / largest, largest <= checked * (1 + AGREEMENT)
+    only_largest = {"compute_v": 0, "range": "I", "il": len(order), "iu": len(order)}
+    largest = np.array([dsyevx(matrix, **only_largest)[0][0] for matrix in standard])
+    checks = np.eye(len(low)) - standard[:, : len(low), : len(low)] * ((1 + AGREEMENT) / largest)[:, None, None]
+    return 1 / largest, np.array([dpotrf(matrix)[1] > 0 for matrix in checks])
 
 
 def _banded_factors(system: Matrices, check: int, estimates: Array) -> tuple[Array, Mask]:
