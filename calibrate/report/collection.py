@@ -39,7 +39,7 @@ def run_exhibits(findings: Findings, comparison: Comparison | None) -> dict[str,
 
 
 def _has_factors(exhibit: Exhibit) -> bool:
-    return any("γ_M" in label for label in exhibit.header)
+    return exhibit.key == "intervals" or any("γ_M" in label for label in exhibit.header)
 
 
 def symbols_of(findings: Findings) -> Symbols:

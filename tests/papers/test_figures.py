@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from calibrate import run
+from calibrate.report.figures.agreement import ratio_plates
 from calibrate.report.figures.curves import curve_plates, file_stems
 from calibrate.report.figures.scales import Scale
 from calibrate.report.figures.sheet import Sheet
@@ -80,3 +81,9 @@ def test_ticks_say_where_they_stand(values):
     ticks = scale.ticks(5)
     assert len({label for _, label in ticks}) == len(ticks) >= 2
     assert [float(label.replace("−", "-")) for _, label in ticks] == pytest.approx([at for at, _ in ticks], rel=1e-9)
+
+
+def test_a_few_hundred_tests_are_all_drawn_however_they_are_grouped(beams):
+    findings = run(*beams(["large"] * 300 + list("abcdef") * 4, diagnostics={"enabled": False})).findings
+    for plate in ratio_plates(findings):
+        assert "too many tests" not in plate.caption

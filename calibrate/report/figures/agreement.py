@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from scipy import special
 from calibrate.arrays import Array, Indices
 from calibrate.report.figures.lettering import Verbatim, text_width, verbatim
 from calibrate.report.figures.scales import Scale
-from calibrate.report.figures.sheet import NORMAL, SMALL, Plate, Sheet, Style
+from calibrate.report.figures.sheet import MARGINS, NORMAL, SMALL, Plate, Sheet, Style
 from calibrate.report.highlights import selection_note, with_overall
 from calibrate.report.plotting import GREY, INK, MARKERS, ORANGE, point_style
 from calibrate.report.wording import with_unit
@@ -20,6 +20,7 @@ from calibrate.study.result import Findings, Group
 MOST_GROUPS = 8
 _PANELS_PER_FIGURE, _MOST_VARIABLES, _MOST_CATEGORIES = 16, 48, 6
 _WIDE_RATIOS = 20
+_UNTITLED = replace(MARGINS, top=0.1)
 _FITTED: Style = {"color": ORANGE, "linewidth": 1.3}
 _EQUAL: Style = {"color": INK, "linewidth": 0.8, "linestyle": (0, (4, 2))}
 _LOW: Style = {"color": GREY, "linewidth": 1.0, "linestyle": (0, (1, 1.5))}
@@ -158,7 +159,15 @@ def _ratios(findings: Findings, variables: Sequence[_Variable]) -> Sheet:
         *([("r_e = r_t", _EQUAL)] if near_one else []),
     ]
     height = {1: 3.0, 2: 2.5, 3: 1.8, 4: 1.55}[columns]
-    sheet = Sheet(len(variables), columns, height, synthetic=findings.study.synthetic, legend=legend, shared_y=True)
+    sheet = Sheet(
+        len(variables),
+        columns,
+        height,
+        synthetic=findings.study.synthetic,
+        legend=legend,
+        shared_y=True,
+        margins=_UNTITLED,
+    )
     y = Scale.around(ratio, b, 1 if near_one else b, log_beyond=_WIDE_RATIOS)
     for variable in variables:
         label, room = variable.label, sheet.panel_width
@@ -171,5 +180,5 @@ def _ratios(findings: Findings, variables: Sequence[_Variable]) -> Sheet:
         panel.level(b, _FITTED)
         for number, ((_, rows), marker) in enumerate(zip(series, markers, strict=True)):
             beside = 0.6 * ((number + 0.5) / len(series) - 0.5) if variable.names else 0
-            panel.points(variable.values[rows] + beside, ratio[rows], marker, len(series))
+            panel.points(variable.values[rows] + beside, ratio[rows], marker, len(ratio))
     return sheet

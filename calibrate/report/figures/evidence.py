@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from calibrate.report.figures.lettering import text_width, verbatim
 from calibrate.report.figures.scales import Scale
 from calibrate.report.figures.sheet import MARGINS, SMALL, Plate, Sheet, Style
 from calibrate.report.highlights import leading_groups, selection_note, with_overall
-from calibrate.report.plotting import BLUE, INK, MARKERS, ORANGE, line_style, point_style
-from calibrate.report.wording import stated_curve
+from calibrate.report.plotting import BLUE, INK, MARKERS, ORANGE, Margins, line_style, point_style
+from calibrate.report.text import format_value
+from calibrate.report.wording import stated_curve, with_unit
 from calibrate.study.result import Findings, Group
 
 MOST_ROWS = 24
@@ -28,10 +30,11 @@ def _height(rows: int) -> float:
     return MARGINS.top + MARGINS.bottom + _ROW_HEIGHT * (rows + 0.2)
 
 
-def _names(names: Sequence[str], room: float) -> tuple[Scale, float]:
-    """Return a scale with a row for each name, and the margin that the names take."""
+def _names(names: Sequence[str], room: float) -> tuple[Scale, Margins]:
+    """Return a scale with a row for each name, and margins with room for the names."""
     shown = [verbatim(name, SMALL, room) for name in names]
-    return Scale.of_names(shown, downwards=True), max(MARGINS.left, 0.15 + max(text_width(n, SMALL) for n in shown))
+    left = max(MARGINS.left, 0.15 + max(text_width(name, SMALL) for name in shown))
+    return Scale.of_names(shown, downwards=True), replace(MARGINS, left=left)
 
 
 def _series(groups: Sequence[Group]) -> list[tuple[str, Style]]:
@@ -55,9 +58,9 @@ def factors_plate(findings: Findings) -> Plate | None:
     gamma_M, gamma_M_star = np.array([(g.calibration.gamma_M, g.calibration.gamma_M_star) for g in groups]).T
     ends = [found.gamma_M_star for found in intervals.values()]
     x = Scale.around(gamma_M, gamma_M_star, ends, 1, proposed or 1, log_beyond=8)
-    y, left = _names([group.name for group in groups], 1.8)
-    sheet = Sheet(1, 1, _height(len(groups) + 1), synthetic=findings.study.synthetic, legend=legend)
-    panel = sheet.panel(x, y, "Partial factor", left=left)
+    y, margins = _names([group.name for group in groups], 1.8)
+    sheet = Sheet(1, 1, _height(len(groups) + 1), synthetic=findings.study.synthetic, legend=legend, margins=margins)
+    panel = sheet.panel(x, y, "Partial factor")
     if proposed:
         panel.upright(proposed, {**_LIMIT, "color": ORANGE})
     for row, found in intervals.items():
@@ -130,20 +133,21 @@ def models_plate(findings: Findings) -> Plate | None:
     rivals = [rival for rival in findings.ranking if rival.group == everything.name]
     if not rivals or everything.problem:
         return None
-    y, left = _names([rival.model for rival in rivals], 1.5)
-    sheet = Sheet(4, 2, _height(len(rivals)), synthetic=findings.study.synthetic)
+    y, margins = _names([rival.model for rival in rivals], 2.3)
+    sheet = Sheet(4, 2, _height(len(rivals)), synthetic=findings.study.synthetic, shared_y=True, margins=margins)
     for name, label, title in (
-        ("design_to_test", "Mean of r_d/r_e", "Resistance left: more is better"),
+        ("mean_design_resistance", with_unit("Mean r_d", findings.unit.label), "Resistance left: more is better"),
         ("gamma_M_star", "γ_M*", "Factor needed"),
         ("b", "b", "Bias: 1 is none"),
         ("V_delta", "V_δ", "Scatter: less is better"),
     ):
         values = np.array([getattr(rival, name) for rival in rivals])
-        x = Scale.around(1.35 * values, from_zero=True, log_beyond=math.inf)
-        panel = sheet.panel(x, y, label, title=title, left=left)
+        values /= findings.unit.factor if name == "mean_design_resistance" else 1
+        x = Scale.around(1.4 * values, from_zero=True, log_beyond=math.inf)
+        panel = sheet.panel(x, y, label, title=title)
         for row, value in enumerate(values):
             panel.line([0, value], [row, row], _BAR)
-            panel.remark(value + 0.02 * x.high, row, f"{value:#.3g}")
+            panel.remark(value + 0.02 * x.high, row, format_value(value))
     return sheet.plate(
         "models",
         "The models compared, on all tests together",

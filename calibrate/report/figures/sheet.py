@@ -32,6 +32,7 @@ SHADED: Style = {"color": SHADE, "linewidth": 8, "solid_capstyle": "butt"}
 SYNTHETIC = "SYNTHETIC DATA: not measured"
 _HEADING, _KEY_HEIGHT, _KEY_SAMPLE = 0.24, 0.18, 0.46
 _FEW_POINTS, _MOST_POINTS, _POINTS_PER_SQUARE_INCH = 250, 400, 130
+_LEAST_OF_A_SERIES = 40
 _CROWD: Style = {"zorder": 1.5, "markersize": 2.4, "markeredgewidth": 0.45}
 """Many markers are small, and lie behind the lines."""
 
@@ -50,7 +51,7 @@ class Plate:
 class Sheet:
     """Room for `count` panels in reading order, each `height` high with its margins.
 
-    With `shared_y` the panels have no titles, and only the first of a row labels the vertical axis.
+    With `shared_y` only the first panel of a row labels the vertical axis.
     """
 
     def __init__(
@@ -63,10 +64,11 @@ class Sheet:
         heading: str = "",
         legend: Sequence[tuple[str, Style]] = (),
         shared_y: bool = False,
+        margins: Margins = MARGINS,
     ) -> None:
         self._columns, self._height, self._used = columns, height, 0
-        self._shared_y, self._margins = shared_y, replace(MARGINS, left=0.08, top=0.1) if shared_y else MARGINS
-        self._indent = MARGINS.left - self._margins.left
+        self._shared_y, self._margins = shared_y, replace(margins, left=0.15) if shared_y else margins
+        self._indent = margins.left - self._margins.left
         self.panel_width = (WIDTH - self._indent) / columns - self._margins.left - MARGINS.right
         self.is_thinned = False
         key_rows, key_starts = _legend_layout([label for label, _ in legend])
@@ -83,13 +85,11 @@ class Sheet:
             self.draw(x + np.array([0, 0.19, 0.38]), np.full(3, y), {**style, "markevery": [1]})
             self.lettering.write(x + _KEY_SAMPLE, y - 0.035, label, SMALL)
 
-    def panel(
-        self, x: Scale, y: Scale, x_label: str, y_label: str = "", title: str = "", *, left: float | None = None
-    ) -> "Panel":
+    def panel(self, x: Scale, y: Scale, x_label: str, y_label: str = "", title: str = "") -> "Panel":
         """Return the next panel, with its axes drawn."""
         row, column = divmod(self._used, self._columns)
         self._used += 1
-        width, margins = (WIDTH - self._indent) / self._columns, replace(self._margins, left=left or self._margins.left)
+        width, margins = (WIDTH - self._indent) / self._columns, self._margins
         x_0, y_0 = self._indent + column * width, self._top - (row + 1) * self._height
         box = Bbox.from_extents(
             x_0 + margins.left, y_0 + margins.bottom, x_0 + width - margins.right, y_0 + self._height - margins.top
@@ -137,12 +137,14 @@ class Panel:
     def upright(self, x: float, style: Style) -> None:
         self.line([x, x], [self.y.low, self.y.high], style)
 
-    def points(self, x: Any, y: Any, style: Style, series: int = 1) -> None:
-        """Draw markers, thinned where they are many. `series` is the number of series that share the panel."""
-        most = max(_MOST_POINTS, int(_POINTS_PER_SQUARE_INCH * self._box.width * self._box.height)) // series
+    def points(self, x: Any, y: Any, style: Style, total: int | None = None) -> None:
+        """Draw markers, thinned where they are many. `total` counts those of all series that share the panel."""
+        total = total or len(x)
+        room = max(_MOST_POINTS, int(_POINTS_PER_SQUARE_INCH * self._box.width * self._box.height))
+        most = max(_LEAST_OF_A_SERIES, room * len(x) // total)
         kept = thinned(self.x.share(x), self.y.share(y), most)
         self._sheet.is_thinned |= len(x) > most
-        layer = _CROWD if len(kept) * series > _FEW_POINTS else {"zorder": 3}
+        layer = _CROWD if len(kept) * total / len(x) > _FEW_POINTS else {"zorder": 3}
         self._sheet.draw(self._across(np.asarray(x)[kept]), self._up(np.asarray(y)[kept]), {**style, **layer})
 
     def shade(self, start: float, end: float) -> None:

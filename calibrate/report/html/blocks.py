@@ -43,6 +43,11 @@ class Step:
     formulas: Sequence[str]
     workings: Sequence[Working]
 
+    @property
+    def is_compact(self) -> bool:
+        """Return whether each subject fits beside its lines."""
+        return all(len(w.subject) <= 9 and max(map(len, w.lines)) <= 80 for w in self.workings)
+
 
 Block: TypeAlias = Paragraph | Items | Table | Picture | Step
 

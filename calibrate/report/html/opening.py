@@ -16,9 +16,9 @@ FEW_TESTS = 10
 
 def key_points(findings: Findings, comparison: Comparison | None) -> Iterator[str]:
     yield from _few_tests(findings)
-    yield from _models(findings)
     yield from _curve(findings)
     yield from _evidence(findings)
+    yield from _models(findings)
     if comparison:
         yield _change(findings, comparison)
     if findings.excluded:
@@ -59,7 +59,7 @@ def _models(findings: Findings) -> Iterator[str]:
     everything = findings.all_groups[-1]
     rivals = [rival for rival in findings.ranking if rival.group == everything.name]
     if rivals:
-        yield f'The factors above are those of the model "{findings.model.title}", the first of {len(rivals)} compared.'
+        yield f'All this is for the model "{findings.model.title}", the first of {len(rivals)} compared.'
     if rivals and not everything.problem:
         best = rivals[0]
         yield (
