@@ -69,13 +69,13 @@ def eigenvalues() -> Topic:
     text = (
         "The beams have the section properties of Table 4.4, the flanges' mean modulus, the tested overhangs and "
         f"shear deformation. With EC1 they differ from the shells by {_spread(checks[:15])} for the I, and by "
-        f"{_spread(checks[15:30])} for the channel. The shells are stiffer at their ends: the bottom flange is held "
-        "over a bearing 40 mm long, the channel's web is held over its whole depth, and the thickened junctions raise "
-        "I_w by 3 %. Their web can also distort, which is the likely reason why a load at mid-depth gives less than "
-        "the geometric mean of the two flange loads, as it does not for a beam.\n\n"
+        f"{_spread(checks[15:30])} for the channel. Likely reasons why the shells are stiffer: the bottom flange is "
+        "held over a bearing 40 mm long, the channel's web is held over its whole depth, and the thickened junctions "
+        "raise I_w by 3 %. Their web can also distort, which is the likely reason why a load at mid-depth gives less "
+        "than the geometric mean of the two flange loads, as it does not for a beam.\n\n"
         "For EC2 the beams have both pairs of rods, 102 mm apart, each holding the section sideways and against "
-        f"twist. They then differ from the shells by {_spread(checks[30:])}. So the shell model fixes warping as well "
-        "as lateral rotation, which explains why it lies far above the formula with k_w = 1, and above the tests."
+        f"twist. They then differ from the shells by {_spread(checks[30:])}. Such rods fix warping as well as lateral "
+        "rotation, which explains why the shells lie far above the formula with k_w = 1, and above the tests."
     )
     return Topic("Nguyen's shell buckling loads (Table 5.5)", text, checks)
 
@@ -160,8 +160,7 @@ def sensitivities() -> Topic:
         checks.append(Check(f"Overhangs of 1250 mm on 1500 mm, {position}", change, printed=printed))
     text = (
         "Changes in per cent, of the buckling load unless the case says otherwise. The effects of G and of the load's "
-        "height agree within about two points, and those of the fillets within three; the shell's thickened "
-        "junctions also stiffen it against distortion.\n\n"
+        "height agree within about two points, and those of the fillets within three.\n\n"
         "The shell's unequal flanges act as a further imperfection. Its straight beam reaches 3° about 8 % below its "
         "buckling load, so a bow costs it less than it costs a perfect beam. For the same reason, 3 mm of "
         "eccentricity about cancels the shell's imperfections, but more than cancels the beam's bow and twists it the "

@@ -3,7 +3,6 @@
 y is the major (horizontal) axis and z points upwards. A channel's flanges point towards +y.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -12,6 +11,15 @@ import numpy as np
 from calibrate.arrays import Array, Indices, Labels, Numbers
 from calibrate.mechanics import junctions
 from calibrate.mechanics.rows import GAP, choice_codes, refuse, require_not_negative, require_positive
+from calibrate.mechanics.section_parts import (
+    FILLET_AREA,
+    FILLET_CENTROID,
+    bending_properties,
+    fillet_group,
+    plastic_modulus,
+    rectangle,
+    total,
+)
 
 I_SHAPE, CHANNEL, BOX = range(3)
 _SPELLINGS = (
@@ -19,11 +27,6 @@ _SPELLINGS = (
     | dict.fromkeys(("channel", "C", "U"), CHANNEL)
     | dict.fromkeys(("box", "RHS", "SHS"), BOX)
 )
-
-# A fillet is a square less a quarter circle: its area, its centroid's distance from the corner and its own inertia.
-_FILLET_AREA = 1 - np.pi / 4
-_FILLET_CENTROID = (10 - 3 * np.pi) / (12 - 3 * np.pi)
-_FILLET_INERTIA = 1 - 5 * np.pi / 16 - _FILLET_AREA * _FILLET_CENTROID**2
 
 
 @dataclass(frozen=True)
@@ -76,16 +79,6 @@ class _Dimensions(NamedTuple):
     @property
     def clear(self) -> Array:
         return self.h - self.t_f - self.t_bottom
-
-
-class _Part(NamedTuple):
-    """An area with its centroid and its own second moments."""
-
-    A: Array
-    y: Numbers
-    z: Array
-    yy: Array
-    zz: Array
 
 
 def shape_codes(shape: Labels | str) -> Indices:
@@ -158,71 +151,31 @@ def _check(code: Indices, d: _Dimensions) -> None:
     )
 
 
-def _rectangle(width: Array, depth: Array, y: Numbers, z: Array) -> _Part:
-    area = width * depth
-    return _Part(area, y, z, area * width**2 / 12, area * depth**2 / 12)
-
-
-def _fillets(count: int, r: Array, y: Array, z: Array) -> _Part:
-    own = count * _FILLET_INERTIA * (r * r) ** 2
-    return _Part(count * _FILLET_AREA * r**2, y, z, own, own)
-
-
-def _bending(parts: list[_Part], h: Array, *, y_c: Numbers = 0.0) -> dict[str, Array]:
-    """Sum the parts. One part may stand for a pair that is mirrored in the z axis."""
-    area = _total([part.A for part in parts])
-    z_c = _total([part.A * part.z for part in parts]) / area
-    I_y = _total([part.zz + part.A * (part.z - z_c) ** 2 for part in parts])
-    I_z = _total([part.yy + part.A * (part.y - y_c) ** 2 for part in parts])
-    return {
-        "A": area,
-        "z_c": z_c,
-        "I_y": I_y,
-        "I_z": I_z,
-        "W_y": I_y / np.maximum(z_c, h - z_c),
-    }
-
-
-def _total(terms: Sequence[Array]) -> Array:
-    return sum(terms[1:], terms[0])
-
-
-def _plastic_modulus(layers: list[tuple[Array, Array, Array]]) -> Array:
-    """Return W_pl of layers (area, lower edge, depth) that are listed from the bottom up."""
-    below = _total([area for area, _, _ in layers]) / 2
-    moments = []
-    for area, edge, depth in layers:
-        share = np.minimum(np.maximum(below / area, 0), 1)
-        moments.append(area * ((1 - 2 * share) * edge + (0.5 - share**2) * depth))
-        below = below - area
-    return _total(moments)
-
-
 def _symmetric_plastic_modulus(d: _Dimensions, webs: int, fillets: int) -> Array:
-    fillet_arm = d.clear - 2 * _FILLET_CENTROID * d.r
+    fillet_arm = d.clear - 2 * FILLET_CENTROID * d.r
     walls = d.b * d.t_f * d.h_w + webs * d.t_w * d.clear**2 / 4
-    return np.asarray(walls + fillets / 2 * _FILLET_AREA * d.r**2 * fillet_arm)
+    return np.asarray(walls + fillets / 2 * FILLET_AREA * d.r**2 * fillet_arm)
 
 
 def _i_section(d: _Dimensions) -> dict[str, Numbers]:
-    e = _FILLET_CENTROID * d.r
-    top = _rectangle(d.b, d.t_f, 0.0, d.h - d.t_f / 2)
-    bottom = _rectangle(d.b_bottom, d.t_bottom, 0.0, d.t_bottom / 2)
-    web = _rectangle(d.t_w, d.clear, 0.0, d.t_bottom + d.clear / 2)
-    fillets = [_fillets(2, d.r, d.t_w / 2 + e, z) for z in (d.t_bottom + e, d.h - d.t_f - e)]
+    e = FILLET_CENTROID * d.r
+    top = rectangle(d.b, d.t_f, 0.0, d.h - d.t_f / 2)
+    bottom = rectangle(d.b_bottom, d.t_bottom, 0.0, d.t_bottom / 2)
+    web = rectangle(d.t_w, d.clear, 0.0, d.t_bottom + d.clear / 2)
+    fillets = [fillet_group(2, d.r, d.t_w / 2 + e, z) for z in (d.t_bottom + e, d.h - d.t_f - e)]
     parts = [top, bottom, web, *fillets]
-    bending = _bending(parts, d.h)
+    bending = bending_properties(parts, d.h)
     z_c = bending["z_c"]
 
     above_bottom = d.h_w * top.yy / (top.yy + bottom.yy)
     z_s = d.t_bottom / 2 + above_bottom - z_c
-    wagner = _total([(p.z - z_c) * (p.A * (p.y**2 + (p.z - z_c) ** 2) + p.yy + 3 * p.zz) for p in parts])
+    wagner = total([(p.z - z_c) * (p.A * (p.y**2 + (p.z - z_c) ** 2) + p.yy + 3 * p.zz) for p in parts])
     symmetric = (d.b == d.b_bottom) & (d.t_f == d.t_bottom)
     I_w = bottom.yy * above_bottom * d.h_w
     omega = np.maximum(d.b * (d.h_w - above_bottom), d.b_bottom * above_bottom) / 2
 
     flanges = (d.b * d.t_f**3 + d.b_bottom * d.t_bottom**3) / 3
-    additions = _total([junctions.tee(d.t_w, t, d.r) + 2 * junctions.FREE_EDGE * t**4 for t in (d.t_f, d.t_bottom)])
+    additions = total([junctions.tee(d.t_w, t, d.r) + 2 * junctions.FREE_EDGE * t**4 for t in (d.t_f, d.t_bottom)])
     I_t = flanges + np.where(d.r > 0, d.clear * d.t_w**3 / 3 + additions, d.h_w * d.t_w**3 / 3)
 
     # A band of depth 2e has the fillets' area and centroid.
@@ -238,7 +191,7 @@ def _i_section(d: _Dimensions) -> dict[str, Numbers]:
         **bending,
         "I_t": I_t,
         "I_w": I_w,
-        "W_pl_y": _plastic_modulus(layers),
+        "W_pl_y": plastic_modulus(layers),
         "W_z": 2 * bending["I_z"] / np.maximum(d.b, d.b_bottom),
         "W_w": I_w / omega,
         "W_t": I_t / np.maximum(np.maximum(d.t_f, d.t_bottom), d.t_w),
@@ -253,14 +206,14 @@ def _i_section(d: _Dimensions) -> dict[str, Numbers]:
 
 
 def _channel(d: _Dimensions) -> dict[str, Numbers]:
-    e = _FILLET_CENTROID * d.r
+    e = FILLET_CENTROID * d.r
     parts = [
-        _rectangle(d.t_w, d.clear, d.t_w / 2, d.h / 2),
-        *(_rectangle(d.b, d.t_f, d.b / 2, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
-        *(_fillets(1, d.r, d.t_w + e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
+        rectangle(d.t_w, d.clear, d.t_w / 2, d.h / 2),
+        *(rectangle(d.b, d.t_f, d.b / 2, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
+        *(fillet_group(1, d.r, d.t_w + e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
     ]
-    y_c = _total([part.A * part.y for part in parts]) / _total([part.A for part in parts])
-    bending = _bending(parts, d.h, y_c=y_c)
+    y_c = total([part.A * part.y for part in parts]) / total([part.A for part in parts])
+    bending = bending_properties(parts, d.h, y_c=y_c)
 
     b_1 = d.b - d.t_w / 2
     flange, web = b_1 * d.t_f, d.h_w * d.t_w
@@ -297,26 +250,26 @@ def _channel(d: _Dimensions) -> dict[str, Numbers]:
 def _box(d: _Dimensions) -> dict[str, Numbers]:
     thinner = np.minimum(d.t_w, d.t_f)
     outer = np.where(d.r > 0, d.r + thinner, 0)
-    e, e_outer = _FILLET_CENTROID * d.r, _FILLET_CENTROID * outer
-    web = _rectangle(d.t_w, d.clear, (d.b - d.t_w) / 2, d.h / 2)
+    e, e_outer = FILLET_CENTROID * d.r, FILLET_CENTROID * outer
+    web = rectangle(d.t_w, d.clear, (d.b - d.t_w) / 2, d.h / 2)
     parts = [
         web,
         web,
-        *(_rectangle(d.b, d.t_f, 0.0, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
-        *(_fillets(2, d.r, d.b / 2 - d.t_w - e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
-        *(_fillets(-2, outer, d.b / 2 - e_outer, z) for z in (e_outer, d.h - e_outer)),
+        *(rectangle(d.b, d.t_f, 0.0, z) for z in (d.t_f / 2, d.h - d.t_f / 2)),
+        *(fillet_group(2, d.r, d.b / 2 - d.t_w - e, z) for z in (d.t_f + e, d.h - d.t_f - e)),
+        *(fillet_group(-2, outer, d.b / 2 - e_outer, z) for z in (e_outer, d.h - e_outer)),
     ]
-    bending = _bending(parts, d.h)
+    bending = bending_properties(parts, d.h)
 
     # Bredt's formula on the centre line, plus the walls' own stiffness.
     b_1, middle = d.b - d.t_w, (d.r + outer) / 2
-    enclosed = b_1 * d.h_w - 4 * _FILLET_AREA * middle**2
-    shortening = 2 * _FILLET_AREA * middle
+    enclosed = b_1 * d.h_w - 4 * FILLET_AREA * middle**2
+    shortening = 2 * FILLET_AREA * middle
     flange, side = b_1 - shortening, d.h_w - shortening
     I_t = 2 * enclosed**2 / (flange / d.t_f + side / d.t_w) + 2 * (flange * d.t_f**3 + side * d.t_w**3) / 3
     omega = b_1 * d.h_w / 4 * np.abs(d.h_w * d.t_f - b_1 * d.t_w) / (d.h_w * d.t_f + b_1 * d.t_w)
     W_w = 2 / 3 * omega * (b_1 * d.t_f + d.h_w * d.t_w)
-    corners = 2 * _FILLET_AREA * outer**2 * (d.h - 2 * e_outer)
+    corners = 2 * FILLET_AREA * outer**2 * (d.h - 2 * e_outer)
     return {
         **bending,
         "I_t": I_t,

@@ -26,7 +26,7 @@ from calibrate.report.plotting import (
 from calibrate.study.beam_analysis import BeamAnalysis
 from calibrate.study.beam_sweep import SweepResult
 
-_MARGINS = Margins(left=0.85, bottom=0.45, top=0.3)
+_MARGINS = Margins(left=0.85, bottom=0.55, top=0.3)
 _MOST_LABELS = 8
 _TITLE_LENGTH = 75
 _SHORT_NAMES = {"in_plane_rotation": "in-plane", "lateral_rotation": "lat. rotation"}
@@ -37,7 +37,7 @@ _ARROW, _FARTHEST_HEIGHT = 2.2, 2.0
 def beam_figure(analysis: BeamAnalysis, title: str) -> Figure:
     buckling, diagrams = analysis.buckling, analysis.diagrams
     count = 4 if buckling else 1
-    figure, panels = new_panels(count, 1, height=1.9 * count, margins=_MARGINS)
+    figure, panels = new_panels(count, 1, height=2.0 * count, margins=_MARGINS)
     _sketch(panels[0], analysis)
     set_title(panels[0], plain(title, _TITLE_LENGTH))
     if buckling:
@@ -160,7 +160,7 @@ def second_order_figure(response: Response) -> Figure:
     keys = ["lateral", "twist", "M_z", "bimoment"]
     stresses = [key for key in values if key.startswith("stress")]
     count = len(keys) + bool(stresses)
-    figure, panels = new_panels(count, 1, height=1.7 * count, margins=_MARGINS)
+    figure, panels = new_panels(count, 1, height=1.8 * count, margins=_MARGINS)
     set_title(panels[0], f"Second-order response at {response.load_factor:.4g} times the loads")
     for axes, key in zip(panels, keys, strict=False):
         _filled(axes, response.x, shown(key, values[key]), heading(key).replace(" deflection", ""))
