@@ -136,7 +136,7 @@ def test_users_text_stays_text(made_up, findings_of, read, last):
     assert [row[:2] for row in sheets["Tests"][-len(names) :]] == [[name, last] for name in names]
     assert [row[0] for row in sheets["Summary"][:2]] == [last, last]
     for part in parts(content).values():
-        assert not part.findall(".//{*}hyperlink")
+        assert not part.findall(".//*[@TargetMode]")
         assert not any(name in formula.text for formula in part.iterfind(".//{*}f") for name in ODD_NAMES[:7])
 
 

@@ -48,7 +48,6 @@ LABELS = [
     "TRUE",
     "All tests",
     '"',
-    "_x0041_",
 ]
 MISTAKES = {
     "T1": ("r_e", "250", "check input"),
@@ -93,7 +92,9 @@ class Copy:
                 if isinstance(value, str):
                     new = f'<c r="{cell}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
                 parts[name], found = re.subn(f'<c r="{cell}"[^>]*?(/>|>.*?</c>)', new, parts[name], count=1)
-                assert found
+                if not found:
+                    assert row == len(self.sheets[sheet])
+                    parts[name] = parts[name].replace("</sheetData>", f'<row r="{row + 1}">{new}</row></sheetData>')
             for name, text in parts.items():
                 # Charts would take most of LibreOffice's time.
                 target.writestr(name, re.sub('(?<=</f>)<v>.*?</v>|<drawing r:id="rId1"/>', "", text))
@@ -140,6 +141,7 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     copy("proposal", findings_of(small, proposal={"gamma_M": 0.75})).set_beside("Summary", "Proposed factor", 0.75)
     copy("mistake").set("T3", "r_e", "3,79 kN")
     copy("typed over").set("T3", "δ", 1.0)
+    copy("appended").edits["Tests", len(copies["appended"].sheets["Tests"]), 3] = 250.0
     mistakes = copy("mistakes")
     for test, (header, value, _) in MISTAKES.items():
         mistakes.set(test, header, value)
@@ -287,6 +289,10 @@ def test_each_kind_of_mistake_is_marked_in_its_row(recalculated):
 
 def test_a_formula_that_is_typed_over_is_noticed(recalculated):
     assert "formulas are missing or typed over" in summary(recalculated["typed over"][1])
+
+
+def test_a_result_typed_below_the_table_is_noticed(recalculated):
+    assert "in a row without formulas, and is NOT counted" in summary(recalculated["appended"][1])
 
 
 def test_sorting_the_tests_changes_neither_result_nor_charts(recalculated):

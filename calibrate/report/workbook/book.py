@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from calibrate.report.workbook.bulk import Gap, fill_gaps
-from calibrate.report.workbook.cells import GREY, NAVY, STYLES, Column, Formula, clean, literal, plain
+from calibrate.report.workbook.cells import GREY, NAVY, STYLES, TEXT, Column, Formula, clean, plain
 from calibrate.study.result import Findings
 from calibrate.version import __version__
 
@@ -35,6 +35,7 @@ class Book:
         self.is_live = len(findings.tests.ids) <= MOST_LIVE_TESTS and len(findings.groups) <= MOST_LIVE_GROUPS
         self.labels = _distinct([group.name for group in findings.all_groups])
         """The names of `all_groups`, as their cells hold them."""
+        self.pages: list[Page] = []
         self.gaps: dict[int, list[Gap]] = {}
         self._file = io.BytesIO()
         font = {"font_name": "Arial", "font_size": _FONT_SIZE}
@@ -79,26 +80,32 @@ def _height(lines: int, font_size: float = _FONT_SIZE) -> float:
 class Page:
     """A worksheet that is filled from the top down. Pages appear in the order in which they are made."""
 
-    def __init__(self, book: Book, name: str, *, is_fixed: bool = False) -> None:
-        self.book, self.name, self.row = book, name, 0
+    def __init__(self, book: Book, name: str, *, is_fixed: bool = False, streams: bool = True) -> None:
+        """Where it `streams`, nothing may be written beside a table."""
+        self.streams = streams
+        self.book, self.name, self.title, self.row = book, name, "", 0
+        self.is_live = book.is_live and not is_fixed
+        book.pages.append(self)
         self.sheet = book.workbook.add_worksheet(name)
-        self.sheet.set_tab_color(NAVY if book.is_live and not is_fixed else GREY)
+        self.sheet.set_tab_color(NAVY if self.is_live else GREY)
         self.widths: Sequence[float] = ()
         self.span = 0
         """The number of columns across which text runs."""
 
-    def begin(self, title: str, widths: Sequence[float], *, span: int | None = None, pages_wide: int = 1) -> None:
-        """Set the page up for screen and print, and write its title."""
+    def begin(
+        self, title: str, widths: Sequence[float], *, span: int | None = None, pages_wide: int = 1, pages_tall: int = 0
+    ) -> None:
+        """Set the page up for screen and print, and write its title. No `pages_tall` is as many as it takes."""
         sheet, findings = self.sheet, self.book.findings
-        self.widths, self.span = widths, min(span or len(widths), len(widths))
+        self.title, self.widths, self.span = title, widths, min(span or len(widths), len(widths))
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.hide_gridlines(2)
-        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "formula_differs": "A1:XFD1048576"})
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         sheet.set_paper(_A4)
         if sum(widths) > 155:
             sheet.set_landscape()
-        sheet.fit_to_pages(pages_wide, 0)
+        sheet.fit_to_pages(pages_wide, pages_tall)
         sheet.set_margins(left=0.5, right=0.5, top=0.65, bottom=0.65)
         study = clean(findings.title)[:90].replace("&", "&&")
         sheet.set_header(f"&L&8 {study}" + ("&R&8SYNTHETIC DATA" if findings.study.synthetic else ""))
@@ -112,7 +119,6 @@ class Page:
         if isinstance(content, Formula):
             if self.book.is_live:
                 text, value = content.text, plain(content.value)
-                value = literal(value) if isinstance(value, str) else value
                 if content.is_array:
                     self.sheet.write_array_formula(row, column, row, column, text, style, value)
                 else:
@@ -182,7 +188,7 @@ class Page:
             rows, columns, [*self.widths[:last], sum(self.widths[last : self.span if runs_on else last + 1])]
         )
         by_cell = rows
-        if len(rows) > _MOST_ROWS_CELL_BY_CELL and not runs_on:
+        if self.streams and len(rows) > _MOST_ROWS_CELL_BY_CELL and not runs_on:
             self.book.gaps.setdefault(self.sheet.index, []).append(Gap(rows, columns, heights))
             by_cell = rows[-1:]
         for row in by_cell:
@@ -256,7 +262,9 @@ class Written:
 
 
 def _side(at: int, column: Column) -> str:
-    if "left" in column.styles or column.number in (None, "@"):
+    if "centre" in column.styles:
+        return "centre"
+    if column.number in (None, TEXT):
         return "inset" if at else "left"
     return "right"
 
@@ -264,7 +272,7 @@ def _side(at: int, column: Column) -> str:
 def header_lines(header: str, width: float) -> int:
     lines, used = 1, -1.0
     for word in header.split():
-        if used > 0 and used + 1 + len(word) > width - 1:
+        if used > 0 and used + 1 + len(word) > width - 2:
             lines, used = lines + 1, -1
         used += 1 + len(word)
     return lines

@@ -13,9 +13,11 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from calibrate.report.workbook.cells import Column, literal, plain
+from calibrate.report.workbook.cells import Column, plain
 
 _ROWS_AT_ONCE = 2_000
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_ROW = re.compile(rb'<row r="(\d+)"')
 _STYLE = re.compile(rb'<c r="\w+" s="(\d+)"')
 
 
@@ -31,6 +33,8 @@ class Gap:
     def last_row(self, sheet: bytes) -> tuple[int, list[int]]:
         """Return where it starts in the sheet's XML, and its cells' formats."""
         start = sheet.index(f'<row r="{self.rows.stop}"'.encode())
+        above = _ROW.match(sheet, sheet.rindex(b"<row ", 0, start))
+        assert above and int(above[1]) <= self.rows.start, "a row would be written twice, which Excel refuses"
         styles = _STYLE.findall(sheet, start, sheet.index(b"</row>", start))
         return start, [int(style) for style in styles[: len(self.columns)]]
 
@@ -50,7 +54,8 @@ class Gap:
 
 
 def _text(text: str) -> str:
-    return literal(escape(text, quote=False))
+    text = escape(text, quote=False)
+    return _LOOKS_ESCAPED.sub("_x005F_", text) if "_x" in text else text
 
 
 def _cells(column: Column, part: slice, numbers: Sequence[str], letter: str, style: int) -> list[str]:

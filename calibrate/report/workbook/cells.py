@@ -15,7 +15,6 @@ NONE = f'"{NO_VALUE}"'
 COUNT, FACTOR, SCIENTIFIC, TEXT = "0", "0.000", "0.000E+00", "@"
 LONGEST_TEXT = 16_000
 """A cell holds 32,767 units of UTF-16, and a character may take two."""
-_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
 NAVY, GREY = "#1F3864", "#595959"
@@ -34,12 +33,14 @@ STYLES: dict[str, dict[str, Any]] = {
     "left": {"align": "left"},
     "inset": {"align": "left", "indent": 1},
     "right": {"align": "right"},
+    "centre": {"align": "center"},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
     "band": {"bold": True, "font_color": NAVY, "bg_color": "#D9E1F2"},
     "edge": {"left": 2, "left_color": "#FFFFFF"},
     "cell": {"bottom": 1, "bottom_color": "#D9D9D9"},
     "input": {"font_color": "#0000C0", "bg_color": "#FFFBE6"},
     "fixed": {"font_color": GREY, "bg_color": "#F2F2F2"},
+    "link": {"font_color": "#0563C1", "underline": 1},
     "good": GOOD,
     "changed": CHANGED,
     "bad": {**BAD, "bold": True},
@@ -74,11 +75,6 @@ def clean(text: str) -> str:
     if not text.isprintable():
         text = _NOT_XML.sub("\ufffd", one_line(text))
     return text if len(text) <= LONGEST_TEXT else text[:LONGEST_TEXT] + "…"
-
-
-def literal(text: str) -> str:
-    """Keep a reader of the file from taking _x0041_ for the code of a letter."""
-    return _LOOKS_ESCAPED.sub("_x005F_", text) if "_x" in text else text
 
 
 def plain(value: Any) -> float | str:

@@ -13,7 +13,7 @@ import numpy as np
 from calibrate.arrays import Array, Indices
 from calibrate.report.wording import with_unit
 from calibrate.report.workbook.book import Page, Written, text_width
-from calibrate.report.workbook.cells import COUNT, FACTOR, TEXT, Column, Formula, fitting_format
+from calibrate.report.workbook.cells import COUNT, FACTOR, SCIENTIFIC, TEXT, Column, Formula, fitting_format
 from calibrate.report.workbook.steps_sheet import Line
 from calibrate.report.workbook.tests_sheet import group_positions
 from calibrate.study.result import Findings
@@ -107,7 +107,7 @@ def write_chart_data(page: Page, lines: Mapping[str, Line]) -> ChartData:
         f"The charts show {len(shown):,} of the {len(sample):,} tests: the {_EXTREMES} lowest and the {_EXTREMES} "
         "highest in r_e/r_t, and an even choice of the rest."
     ) * (len(shown) < len(sample))
-    page.begin("The data of the charts", [text_width(book.labels, 22, 40), *[13] * 8])
+    page.begin("The data of the charts", [text_width(book.labels, 22, 40), *[16] * 8])
     live = (
         "Live. A test that is not in use moves out of sight, below zero. A test keeps the group that the run gave it."
     )
@@ -120,7 +120,7 @@ def write_chart_data(page: Page, lines: Mapping[str, Line]) -> ChartData:
         for row, point in zip(guides[key], points, strict=True):
             page.put(row, 0, name, book.format("cell", "left"))
             for column, content in enumerate(point, start=1):
-                page.put(row, column, content, book.format("cell", "right"))
+                page.put(row, column, content, book.format("cell", "right", number=SCIENTIFIC))
         page.row = guides[key].stop
     page.space()
 

@@ -56,8 +56,9 @@ def write_constants(page: Page) -> None:
     book = page.book
     fractiles = book.findings.rules.fractiles
     page.begin("Constants of the calculation", [10, 12, 14, 14, 30])
-    changing = "Yellow cells may be changed. Any other choice" if book.is_live else "Any choice"
-    page.paragraph(f"{changing} is changed in the study, and needs a new run.", "note")
+    has_inputs = book.is_live and any(constant.largest for constant in _constants(book.findings))
+    changing = "Yellow cells may be changed. For any other choice" if has_inputs else "For other fractile factors"
+    page.paragraph(f"{changing}, change the study and run it again.", "note")
     page.space()
     for constant in _constants(book.findings):
         row, is_input = page.row, constant.largest and book.is_live

@@ -38,7 +38,7 @@ _EVIDENCE = {
 def workbook_bytes(findings: Findings, comparison: Comparison | None = None) -> bytes:
     """Return summary.xlsx. The same findings give the same bytes."""
     book, frame = Book(findings), curve_tables.curves_frame(findings)
-    summary = Page(book, "Summary")
+    summary = Page(book, "Summary", streams=False)
     groups = Page(book, "Groups") if len(findings.groups) > MOST_GROUPS else None
     steps, tests = Page(book, "Steps"), Page(book, "Tests")
     lines = write_steps(steps)

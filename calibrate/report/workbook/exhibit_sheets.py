@@ -11,7 +11,8 @@ from calibrate.report.workbook.book import Book, Page, text_width
 from calibrate.report.workbook.cells import COUNT, Column, decimals_format, fitting_format, number_width, plain
 from calibrate.report.workbook.status import write_fixed_status
 
-_WIDEST = 44
+_WIDEST = 50
+_SHORT_HEADER = 12
 _LEAST_PAGE = 100
 _WIDEST_REMARK = 70
 _MOST_ROWS = 1_000_000
@@ -54,7 +55,8 @@ def _texts(column: Column) -> list[str]:
 
 def _needed_width(column: Column) -> float:
     """Return the width at which nothing is wrapped but the header."""
-    header = max(max(map(len, column.header.split()), default=0) + 3, len(column.header) / 2.2)
+    longest_word, whole = max(map(len, column.header.split()), default=0), len(column.header)
+    header = 3 + (whole if whole <= _SHORT_HEADER else max(longest_word, 0.6 * whole))
     if column.number is None:
         return text_width(_texts(column), header, np.inf)
     return max(header, 9 if column.number == _TINY_AS_POWER else number_width(_numbers(column.values), column.number))

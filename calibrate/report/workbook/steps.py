@@ -142,8 +142,8 @@ def _fractiles(findings: Findings) -> Iterator[Step]:
             how = f"t({p}; n_k − 1)·√(1 + 1/n_k), V unknown"
             formula = f"IF(N({{size}})>=2,_xlfn.T.INV({p},{{size}}-1)*SQRT(1+1/{{size}}),{NONE})"
         yield Step(key, symbol, f"{kind} factor: {how}", clause, formula, _found(key), PARTIAL_FACTOR)
-    yield Step("k_inf", "k_∞", "Characteristic factor for n = ∞", "Table D1", "k_inf", lambda g: fractiles.k_inf)
-    yield Step("k_dinf", "k_d,∞", "Design factor for n = ∞", "Table D2", "k_dinf", lambda g: fractiles.k_dinf)
+    yield Step("k_inf", "k_∞", "Characteristic factor for n = ∞", "D8.2.2.7", "k_inf", lambda g: fractiles.k_inf)
+    yield Step("k_dinf", "k_d,∞", "Design factor for n = ∞", "D8.3", "k_dinf", lambda g: fractiles.k_dinf)
 
 
 def _mean(key: str, symbol: str, meaning: str, clause: str, number: str | None, unit: float = 1) -> Step:

@@ -1,5 +1,6 @@
 """The sheet "Steps": Annex D line by line, with a column for each group."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +14,7 @@ from calibrate.report.workbook.steps import WORDS, Step, sections
 
 _FIRST = 3
 _MOST_COLUMNS = 1_000
-_GROUPS_ON_A_PAGE = 8
+_PAGE_WIDTH = 165
 _MEANING_WIDTH = 58
 _SHARED_COLUMNS = ("product", "square", "ratio", "r_e", "Q_rt")
 """The columns of the sheet Tests that are the same within a group and within all tests together."""
@@ -55,7 +56,7 @@ def _beside_the_run(steps: Sequence[Step]) -> list[Step]:
         for step in compared
     ]
     pairs = [(f"{{{step.key}}}", f"{{run_{step.key}}}") for step in compared]
-    same = ",".join(f"IF(COUNT({a},{b})=2,ABS({a}-{b})<=0.0000001*MAX({b},1),{a}={b})" for a, b in pairs)
+    same = ",".join(f"IF(COUNT({a},{b})=2,ABS({a}-{b})<=0.000001*MAX({b},1),{a}={b})" for a, b in pairs)
     meaning, formula = "Does the live result differ from the run's?", f'IFERROR(IF(AND({same}),"no","yes"),"yes")'
     return [*fixed, Step("moved", "Moved", meaning, "", formula, lambda group: False, WORDS)]
 
@@ -92,13 +93,12 @@ def write_steps(page: Page) -> dict[str, Line]:
 
     least = max(number_width(values[key], number) for key, number in formats.items() if number != WORDS)
     width = max(least, text_width(book.labels[:shown], 11, 18))
+    widths = [16, _MEANING_WIDTH, 14, *[width] * shown]
+    pages = math.ceil(sum(widths) / _PAGE_WIDTH)
     page.begin(
-        "The steps of Annex D",
-        [16, _MEANING_WIDTH, 14, *[width] * shown],
-        span=_FIRST + 5,
-        pages_wide=-(-shown // _GROUPS_ON_A_PAGE),
+        "The steps of Annex D", widths, span=_FIRST + 5 if pages == 1 else _FIRST + 2, pages_wide=pages, pages_tall=1
     )
-
+    page.sheet.set_portrait()
     write_status(page)
     if shown < len(groups):
         page.paragraph(f"Only the first {shown:,} groups are shown here. The sheet Groups has them all.", "changed")
@@ -108,9 +108,9 @@ def write_steps(page: Page) -> dict[str, Line]:
         page.put(head, _FIRST + position, label, book.format("header", "right", number=TEXT))
     page.sheet.set_row(head, 3 + 13 * max(header_lines(label, width) for label in book.labels[:shown]))
     page.define("group_name", head, _FIRST, head, _FIRST + count - 1)
-    page.sheet.freeze_panes(page.row, _FIRST if shown > 5 else 1)
+    page.sheet.freeze_panes(page.row, _FIRST if pages > 1 else 1)
     page.sheet.repeat_rows(head)
-    page.sheet.repeat_columns(0, _FIRST - 1)
+    page.sheet.repeat_columns(0)
 
     lines = {}
     for title, steps in parts:

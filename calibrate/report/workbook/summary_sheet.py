@@ -12,10 +12,11 @@ from calibrate.report import tables
 from calibrate.report.comparison_tables import comparison_sentences
 from calibrate.report.wording import WHICH_FACTOR, stated_curve
 from calibrate.report.workbook.book import Book, Page, text_width
-from calibrate.report.workbook.cells import BAD, CHANGED, FACTOR, GOOD, Column
+from calibrate.report.workbook.cells import BAD, CHANGED, FACTOR, GOOD, NONE, Column, if_numbers, number_width
 from calibrate.report.workbook.charts import place_charts
 from calibrate.report.workbook.exhibit_sheets import exhibit_columns
 from calibrate.report.workbook.status import write_status
+from calibrate.report.workbook.steps import WORDS
 from calibrate.report.workbook.steps_sheet import Line
 from calibrate.report.workbook.workings_sheet import result_sentences, verdict_sentences
 from calibrate.study.comparison import Comparison
@@ -25,11 +26,9 @@ from calibrate.study.result import Findings
 MOST_GROUPS = 12
 _MOST_WARNING_CHARACTERS = 3_400
 _HALF_A_LINE = 60
-_WIDTH = 116
-_ORDER = (
-    *("n", "b", "V_delta", "k_n", "k_dn", "gamma_M", "gamma_M_star"),
-    *("phi", "phi_star", "eta_k", "prior_r_k", "holds", "below", "run_gamma_M_star"),
-)
+_LEAST_WIDTH = 116
+_RANGE_WIDTH = 11.5
+_LARGEST_IN_A_RANGE = 100
 
 
 def warnings_that_fit(findings: Findings) -> Sequence[Notice]:
@@ -41,16 +40,44 @@ def warnings_that_fit(findings: Findings) -> Sequence[Notice]:
     return fitting
 
 
+def _range(lines: Mapping[str, Line], key: str, positions: Sequence[int]) -> Column:
+    values, formulas = [], []
+    for position in positions:
+        low, high = (lines[f"{end}_{key}"].cell(position) for end in ("min", "max"))
+        values.append(f"{low.value:.2f}–{high.value:.2f}" if high.value < _LARGEST_IN_A_RANGE else None)
+        both = f'FIXED({low.text},2,TRUE)&"–"&FIXED({high.text},2,TRUE)'
+        formulas.append(if_numbers([high.text], f"IF({high.text}<{_LARGEST_IN_A_RANGE},{both},{NONE})"))
+    return Column(f"{lines[key].step.symbol} range", values, WORDS, formula=formulas)
+
+
 def _factors(book: Book, lines: Mapping[str, Line], positions: Sequence[int]) -> dict[str, Column]:
-    columns = {"group": Column("Group", [book.labels[position] for position in positions], styles=("wrap",))}
-    for key in filter(lines.__contains__, _ORDER):
-        if key not in ("holds", "below") or book.is_live or book.findings.study.proposal.gamma_M:
-            columns[key] = lines[key].column(positions, "bold" if key.startswith("gamma") else "text")
-    for key in ("b", "V_delta"):
-        columns[key] = replace(columns[key], number=FACTOR)
-    if "run_gamma_M_star" in columns:
-        columns["run_gamma_M_star"] = replace(columns["run_gamma_M_star"], header="γ_M* as run", styles=("fixed",))
-    return columns
+    def those(*keys: str, style: str = "text") -> dict[str, Column]:
+        return {key: lines[key].column(positions, style) for key in keys if key in lines}
+
+    columns = {
+        "group": Column("Group", [book.labels[position] for position in positions], styles=("wrap",)),
+        **those("n"),
+        **{key: replace(column, number=FACTOR) for key, column in those("b", "V_delta").items()},
+        **those("k_n", "k_dn"),
+        **those("gamma_M", "gamma_M_star", style="bold"),
+        **{f"range_{key}": _range(lines, key, positions) for key in ("gamma_M", "gamma_M_star")},
+        **those("phi", "phi_star", "eta_k", "prior_r_k"),
+    }
+    if book.is_live or book.findings.study.proposal.gamma_M:
+        columns |= those("holds", "below", style="centre")
+    run = those("run_gamma_M_star", style="fixed")
+    return columns | {key: replace(column, header="γ_M* of run") for key, column in run.items()}
+
+
+def _width(column: Column) -> float:
+    if column.number is None or column.number == WORDS:
+        return _RANGE_WIDTH if column.header.endswith("range") else 8
+    return max(8, number_width(column.values, column.number))
+
+
+def _widths(columns: Mapping[str, Column]) -> list[float]:
+    """Return the widths of all columns but the first."""
+    return [_width(column) for column in list(columns.values())[1:]]
 
 
 def _write_factors(page: Page, columns: Mapping[str, Column], *, has_filter: bool = False) -> range:
@@ -62,7 +89,7 @@ def _write_factors(page: Page, columns: Mapping[str, Column], *, has_filter: boo
         page.highlight(rows, at["holds"], f'{first["holds"]}="no"', BAD)
         page.highlight(rows, at["below"], f"N({first['below']})>0", BAD)
     if "run_gamma_M_star" in at:
-        moved = f"ABS(N({first['gamma_M_star']})-N({first['run_gamma_M_star']}))>0.0000001"
+        moved = f"ABS(N({first['gamma_M_star']})-N({first['run_gamma_M_star']}))>0.000001"
         page.highlight(rows, at["gamma_M_star"], moved, CHANGED)
     return rows
 
@@ -71,7 +98,7 @@ def write_groups(page: Page, lines: Mapping[str, Line]) -> None:
     """Write the table of factors in full, where the summary has no room for it."""
     book = page.book
     columns = _factors(book, lines, range(len(book.labels)))
-    page.begin("The factors of every group", [text_width(book.labels, 14, 40), *[10] * (len(columns) - 1)])
+    page.begin("The factors of every group", [text_width(book.labels, 14, 40), *_widths(columns)])
     write_status(page)
     page.sheet.freeze_panes(_write_factors(page, columns, has_filter=True)[0], 1)
 
@@ -138,6 +165,19 @@ def _bullets(page: Page, heading: str, sentences: Sequence[str]) -> None:
             page.paragraph(f"• {sentence}", "small", "top")
 
 
+def _contents(page: Page, first_row: int) -> None:
+    """List the sheets beside the page, outside what is printed."""
+    book, column = page.book, page.span + 1
+    for offset, width in enumerate((3, 16, 6, 46), start=-1):
+        page.sheet.set_column(column + offset, column + offset, width)
+    for offset, header in enumerate(("Sheet", "", "What it holds")):
+        page.put(first_row, column + offset, header, book.format("band"))
+    for row, other in enumerate(book.pages[1:], start=first_row + 1):
+        page.sheet.write_url(row, column, f"internal:'{other.name}'!A1", book.format("link", "cell"), other.name)
+        page.put(row, column + 1, "live" if other.is_live else "fixed", book.format("note", "cell"))
+        page.put(row, column + 2, other.title, book.format("note", "cell"))
+
+
 def write_summary(
     page: Page, lines: Mapping[str, Line], charts: Sequence[Any], remark: str, comparison: Comparison | None
 ) -> None:
@@ -145,10 +185,10 @@ def write_summary(
     positions = _shown(findings)
     columns = _factors(book, lines, positions)
     models = [rival.model for rival in findings.ranking]
-    first, others = text_width([*(book.labels[at] for at in positions), *models], 17, 30), max(len(columns) - 1, 8)
-    page.begin(findings.title, [first, *[max(9.5, (_WIDTH - first) / others)] * others])
+    widths = [text_width([*(book.labels[at] for at in positions), *models], 17, 34), *_widths(columns)]
+    stretch = max(_LEAST_WIDTH / sum(widths), 1)
+    page.begin(findings.title, [round(width * stretch, 1) for width in widths], pages_tall=1)
     page.sheet.set_portrait()
-    page.sheet.fit_to_pages(1, 1)
     if findings.study.note:
         page.paragraph(findings.study.note)
     left_out = f" Left out: {count(len(findings.excluded), 'test')} (sheet Left out)." * bool(findings.excluded)
@@ -162,7 +202,7 @@ def write_summary(
     if book.is_live:
         _proposal(page)
     page.space()
-    _write_factors(page, columns)
+    top = _write_factors(page, columns).start - 1
     if len(findings.groups) > MOST_GROUPS:
         page.paragraph(
             f"These {MOST_GROUPS} groups had the largest γ_M* in the run. The sheet Groups has them all.", "note"
@@ -180,3 +220,5 @@ def write_summary(
         warnings.append(f"The sheet Warnings has {more:,} more.")
     _bullets(page, "Warnings of the run (fixed)", warnings or ["There are none."])
     _bullets(page, "Departures from the standard's defaults (fixed)", findings.departures)
+    page.sheet.print_area(0, 0, page.row - 1, page.span - 1)
+    _contents(page, top)

@@ -201,7 +201,7 @@ def _width(column: Column) -> float:
     if column.number is None:
         return 12.5
     digits = 0 if column.number == "General" else number_width(column.values, column.number)
-    return max(8, digits, max(map(len, column.header.split())) + 3)
+    return max(8, digits, min(len(column.header), 14) + 2.5)
 
 
 def write_tests(page: Page, result: Formula) -> None:
@@ -234,8 +234,8 @@ def write_tests(page: Page, result: Formula) -> None:
             page.define(f"test_{key}", rows[0], position, rows[-1])
         letter = xl_col_to_name(at["r_e"])
         book.workbook.define_name("whole_r_e_column", f"={page.name}!${letter}:${letter}")
-        for name, block in (("group_formulas", blocks[_IN_GROUP]), ("all_formulas", blocks.get(_TOGETHER))):
-            if block:
+        for name, title in (("group_formulas", _IN_GROUP), ("all_formulas", _TOGETHER)):
+            if block := blocks.get(title, {}):
                 page.define(name, rows[0], at[next(iter(block))], rows[-1], at[next(reversed(block))])
         _guard(page, rows, at)
 
