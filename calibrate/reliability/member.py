@@ -41,7 +41,7 @@ class Loads:
 
 @dataclass(frozen=True)
 class LoadFactors:
-    """The recommended values of EN 1990:2002, Tables A1.1 and A1.2(B)."""
+    """The usual values for buildings; not checked against the printed EN 1990."""
 
     gamma_G: float = 1.35
     gamma_Q: float = 1.5

@@ -17,7 +17,7 @@ from calibrate.study.evidence_schema import ReliabilitySettings
 from calibrate.study.evidence_types import Achieved, Design, Observations, RequiredFactor, ResistanceModel
 
 CLASS_TARGETS = (3.3, 3.8, 4.3)
-"""β for 50 years in reliability classes RC1 to RC3, EN 1990:2002, Table B2."""
+"""β for 50 years in the three reliability classes of EN 1990."""
 _AS_GOOD_AS_NORMAL = 10**6
 
 

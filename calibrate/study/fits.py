@@ -139,7 +139,6 @@ def fit_notices(groups: Sequence[Group]) -> Iterator[Notice]:
     for (method, _, on_bound), found in doubts.items():
         name, fit = found[-1]
         scope = f" for {listing([name for name, _ in found])}" if len(groups) > 1 else ""
-        example = f"{name}: " if len(found) > 1 else ""
-        yield Notice(
-            "fit-on-bound" if on_bound else "fit-undetermined", f"α_LT by {method}{scope}. {example}{fit.remark}"
-        )
+        whose = f' (The figures are those of "{name}".)' if len(found) > 1 else ""
+        message = f"α_LT by {method} is in doubt{scope}. {fit.remark}{whose}"
+        yield Notice("fit-on-bound" if on_bound else "fit-undetermined", message)

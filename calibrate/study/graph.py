@@ -38,6 +38,8 @@ class Node:
     compute: Callable[[Values], Sequence[Any]]
     uses: Callable[[Values, Mask], Mapping[str, Mask]] | None = None
     """Of the given rows, those that depend on each need. Without it, all do."""
+    optional: tuple[str, ...] = ()
+    """The needs that may have gaps."""
 
 
 @dataclass(frozen=True)
@@ -95,25 +97,26 @@ class Graph:
 
         A cell that a target depends on, and that holds something other than a number, raises.
         """
-        for key, mask in self._traced(values, targets, lambda key: np.ones(len(rows), dtype=bool)).items():
+        for key, mask in self._traced(values, dict.fromkeys(targets, np.ones(len(rows), dtype=bool)), _used).items():
             leaf = self.leaves[key]
             if not leaf.is_text and (faulty := mask & leaf.column.faulty[rows]).any():
                 raise InputError(leaf.column.fault(rows[np.argmax(faulty)]))
         gaps: dict[str, Mask] = {}
-        for key, mask in self._traced(values, targets, lambda key: is_gap(values[key])).items():
+        for key, mask in self._traced(values, {key: is_gap(values[key]) for key in targets}, _blamed).items():
             name = self.leaves[key].column.name
             gaps[name] = gaps[name] | mask if name in gaps else mask
         return gaps
 
-    def _traced(self, values: Values, targets: Collection[str], passes: Callable[[str], Mask]) -> dict[str, Mask]:
-        """Return the rows in which the targets lead back to each leaf, through values that pass."""
-        reached = {target: passes(target) for target in targets}
+    def _traced(
+        self, values: Values, start: Mapping[str, Mask], follow: Callable[[Node, Values, Mask], Mapping[str, Mask]]
+    ) -> dict[str, Mask]:
+        """Follow rows backwards through the nodes, and return those that reach each leaf."""
+        reached = dict(start)
         for node in reversed(self.nodes):
             active = np.logical_or.reduce([reached[key] for key in node.gives if key in reached])
             if active.any():
-                used: Mapping[str, Mask] = node.uses(values, active) if node.uses else dict.fromkeys(node.needs, active)
-                for key, mask in used.items():
-                    reached[key] = (mask & passes(key)) | reached.get(key, np.False_)
+                for key, mask in follow(node, values, active).items():
+                    reached[key] = mask | reached.get(key, np.False_)
         return {key: reached[key] for key in self.leaves if key in reached and reached[key].any()}
 
     @contextmanager
@@ -129,3 +132,14 @@ class Graph:
 def _computed(node: Node, values: Values, size: int) -> Values:
     results = node.compute(values)
     return {key: np.broadcast_to(result, size) for key, result in zip(node.gives, results, strict=True)}
+
+
+def _used(node: Node, values: Values, rows: Mask) -> Mapping[str, Mask]:
+    return node.uses(values, rows) if node.uses else dict.fromkeys(node.needs, rows)
+
+
+def _blamed(node: Node, values: Values, rows: Mask) -> Mapping[str, Mask]:
+    """An optional need's gap is to blame only where no other need has one."""
+    gaps = {key: mask & is_gap(values[key]) for key, mask in _used(node, values, rows).items()}
+    explained = np.logical_or.reduce([mask for key, mask in gaps.items() if key not in node.optional])
+    return {key: mask & np.logical_not(explained) if key in node.optional else mask for key, mask in gaps.items()}

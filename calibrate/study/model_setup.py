@@ -119,7 +119,9 @@ def _with_constant(job: Job, model: Model, name: str, value: object, variable: V
         raise InputError(f"{place}: this key is unknown. {suggestion(name, known)}")
     if variable.has_source:
         raise InputError(f"{place}: {name} is also given under [variables.{name}]. Keep one of them.")
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    if not isinstance(value, int | float | str):
         raise InputError(
             f"{place}: give one number or text here. A look-up or a formula goes under [variables.{name}]."
         )

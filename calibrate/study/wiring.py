@@ -252,7 +252,8 @@ class Wiring:
                 result = step.function(**{name: values[key] for name, key in needs.items()})
                 return result if len(gives) > 1 else (result,)
 
-            self._nodes.append(Node(tuple(gives.values()), tuple(needs.values()), compute))
+            may_be_empty = tuple(needs[name] for name in optional)
+            self._nodes.append(Node(tuple(gives.values()), tuple(needs.values()), compute, optional=may_be_empty))
             self.dimensions |= {key: _dimension(self._quantity(name)) for name, key in gives.items()}
             self._steps[id(step)] = gives
             if step.warning:
@@ -284,4 +285,4 @@ def written(value: object, by: str | None = None) -> str:
     """Return a number, a formula or a look-up of the study as text."""
     if isinstance(value, dict):
         return f"by {by}: " + ", ".join(f"{label} {written(entry)}" for label, entry in value.items())
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:.10g}".replace("inf", "infinite") if isinstance(value, float) else str(value)

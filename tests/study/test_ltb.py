@@ -126,3 +126,12 @@ def test_the_two_deliveries_are_nguyen_s_tests():
 def test_results_line_up_with_inputs_that_have_gaps():
     found = evaluate_model("ltb", M_R=1e8, M_cr=[5e7, np.nan, 5e7], curve="elastic")
     assert found["r_t"] == pytest.approx([5e7, np.nan, 5e7], nan_ok=True)
+
+
+def test_an_exclusion_names_the_cell_that_is_to_blame():
+    model = {"name": "ltb", "M_R": 1e12, "loading": "midspan-point", "curve": "elastic", "critical_moment": "solver"}
+    frame = pd.DataFrame(
+        {**IPE_300, "I_y": 8.356e7, "G": [np.nan] + [81e3] * 4, "L_2": np.nan, "M_u": np.arange(5) + 1e8}
+    )
+    result = calibrate.run({"data": {"r_e": "M_u"}, "model": model | {"shear_deformation": False}, **QUICK}, frame)
+    assert result.excluded["reason"].tolist() == ["no value in G, which the model needs"]
