@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from timeit import repeat
+from timeit import timeit
 
 import numpy as np
 
@@ -71,10 +71,9 @@ def measure():
     selection, rows = select_tests(open_job(STUDY, frame)), list(frame.itertuples(index=False, name=None))
     arrays = {name: frame[name].to_numpy() for name in frame}
     assert math.isclose(ours(selection), plain_script(rows), rel_tol=1e-4)
-    once, engine, script = (
-        min(repeat(work, number=1, repeat=5))
-        for work in (lambda: model_once(arrays), lambda: ours(selection), lambda: plain_script(rows))
-    )
+    works = (lambda: model_once(arrays), lambda: ours(selection), lambda: plain_script(rows))
+    rounds = [[timeit(work, number=1) for work in works] for _ in range(9)]
+    once, engine, script = map(statistics.median, zip(*rounds, strict=True))
     work = "Annex D with V_rt, `ltb` model, 7 scattered variables, 100,000 tests"
     return [
         (work, "One evaluation of the model", engine / once, "At most 25 times its time"),

@@ -15,10 +15,11 @@ def relative_effects(g_mean: Array, g_up: Array, g_down: Array) -> tuple[Array, 
     A rule such as if(t <= 16, 355, 345) has no derivative at t = 16, and a central difference there would be enormous.
     Where the two sides disagree by more than a kink could explain, the side without the jump is taken.
     """
-    forward, backward = (g_up / g_mean - 1) / STEP, (1 - g_down / g_mean) / STEP
-    effects = (forward + backward) / 2
-    jumps = ~(np.abs(forward - backward) < _JUMP)
+    step = STEP * g_mean
+    effects = (g_up - g_down) / (2 * step)
+    jumps = ~(np.abs(g_up + g_down - 2 * g_mean) < _JUMP * step)
     if jumps.any():
+        forward, backward = (g_up - g_mean) / step, (g_mean - g_down) / step
         smooth_side = np.where((np.abs(forward) < np.abs(backward)) | np.isnan(backward), forward, backward)
         effects = np.where(jumps, smooth_side, effects)
     return effects, jumps
@@ -26,4 +27,4 @@ def relative_effects(g_mean: Array, g_up: Array, g_down: Array) -> tuple[Array, 
 
 def model_variation(effects: Array) -> Array:
     """Return V_rt of each test, for independent variables."""
-    return np.asarray(np.sqrt(np.sum(effects**2, axis=0)))
+    return np.asarray(np.sqrt(np.einsum("jn,jn->n", effects, effects)))

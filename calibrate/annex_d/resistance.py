@@ -15,6 +15,8 @@ from calibrate.reliability.distributions import log_deviation, variation
 
 Estimator: TypeAlias = Literal["least-squares", "mean-ratio"]
 LARGE_SERIES = 100
+_LARGEST_EXPONENT = 600
+"""Exact factors for two tests can be so large that r_d is too small for a floating-point number."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,7 @@ def design_values(sample: Sample, *, b: Numbers, V_delta: Numbers, n: Numbers, f
     def fractile(k: Array, k_inf: float, stated: float | None) -> tuple[Array, Array]:
         asymptotic = large & (stated is None)
         margin = np.where(asymptotic, k_inf * Q, (k_inf * Q_rt**2 + k * Q_delta**2) / divisor)
+        margin = np.where(margin < _LARGEST_EXPONENT, margin, np.nan)
         return np.where(asymptotic, k_inf, k), b * sample.g_mean * np.exp(-margin - Q**2 / 2)
 
     k_n, r_k = fractile(fractiles.characteristic(n), fractiles.k_inf, fractiles.k_n)

@@ -1,6 +1,7 @@
 """The list of commands, and how a run of one ends."""
 
 import codecs
+import gc
 import io
 import re
 import sys
@@ -56,6 +57,9 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    gc.set_threshold(
+        200_000
+    )  # a run makes few cycles, and looking for them at the usual rate takes a tenth of its time
     codecs.register_error("calibrate-spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,7 +1,7 @@
 """Checks that the functions on rows share. A gap (NaN, or "" in text) passes every check and gives NaN."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -21,15 +21,27 @@ def refuse(faulty: Mask | np.bool_, message: str, **values: Numbers) -> None:
 
 
 def require_positive(**values: Numbers) -> None:
-    for name, value in values.items():
+    for name, value in _in_doubt(values):
         faulty = np.less_equal(value, 0) | np.isinf(value)
         refuse(faulty, f"{name} is {{value}}, but must be a finite number greater than zero.", value=value)
 
 
 def require_not_negative(**values: Numbers) -> None:
-    for name, value in values.items():
+    for name, value in _in_doubt(values):
         faulty = np.less(value, 0) | np.isinf(value)
         refuse(faulty, f"{name} is {{value}}, but must be a finite number, zero or more.", value=value)
+
+
+def _in_doubt(values: Mapping[str, Numbers]) -> Iterator[tuple[str, Numbers]]:
+    """Skip what is plainly positive and finite: the extremes are much quicker to find than a mask."""
+    for name, value in values.items():
+        array = np.asarray(value)
+        if array.size and not any(array.strides):
+            low = high = array.item(0)
+        else:
+            low, high = array.min(initial=1), array.max(initial=1)
+        if not 0 < low <= high < np.inf:
+            yield name, value
 
 
 def choice_codes(labels: Labels | str, spellings: Mapping[str, int], name: str) -> Indices:
@@ -38,6 +50,8 @@ def choice_codes(labels: Labels | str, spellings: Mapping[str, int], name: str) 
     The first spelling of each code is the one that a message offers.
     """
     text = np.asarray(labels, dtype=object)
+    if text.size > 1 and not any(text.strides):  # one label, broadcast to every row
+        return np.broadcast_to(choice_codes(text.flat[0], spellings, name), text.shape)
     flat = text.ravel().tolist()
     known = {_folded(spelling): code for spelling, code in spellings.items()} | {"": GAP}
     codes = {}

@@ -4,7 +4,7 @@ y is the major (horizontal) axis and z points upwards. A channel's flanges point
 """
 
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -107,17 +107,25 @@ def section_properties(
     code, *sizes = np.broadcast_arrays(
         shape_codes(shape), *(np.asarray(v, float) for v in (h, b, t_w, t_f, r, *bottom))
     )
-    _check(code, _Dimensions(*(size[()] for size in sizes)))
-    complete = (code != GAP) & ~np.isnan(sum(sizes))
+    dimensions = _Dimensions(*(size[()] for size in sizes))
+    _check(code, dimensions)
+    complete = (code != GAP) & ~np.isnan(sum(dimensions))
+    shapes = [(complete & (code == kind), of) for kind, of in ((I_SHAPE, _i_section), (CHANNEL, _channel), (BOX, _box))]
+    for rows, properties in shapes:
+        if rows.all():  # then nothing is copied, and one section is worked in plain numbers
+            found = properties(dimensions).items()
+            return SectionProperties(**{name: _shaped(value, code.shape) for name, value in found})
     columns = {field.name: np.full(code.shape, np.nan) for field in fields(SectionProperties)}
-    for kind, properties in ((I_SHAPE, _i_section), (CHANNEL, _channel), (BOX, _box)):
-        rows: Any = complete & (code == kind)
+    for rows, properties in shapes:
         if rows.any():
-            # Without a mask nothing is copied, and one section is worked in plain numbers.
-            rows = () if rows.all() else rows
             for name, value in properties(_Dimensions(*(size[rows] for size in sizes))).items():
                 columns[name][rows] = value
     return SectionProperties(**columns)
+
+
+def _shaped(value: Numbers, shape: tuple[int, ...]) -> Array:
+    array = np.asarray(value)
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def check_dimensions(code: Indices, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers) -> None:
@@ -157,41 +165,55 @@ def _symmetric_plastic_modulus(d: _Dimensions, webs: int, fillets: int) -> Array
     return np.asarray(walls + fillets / 2 * FILLET_AREA * d.r**2 * fillet_arm)
 
 
-def _i_section(d: _Dimensions) -> dict[str, Numbers]:
+def _unequal_plastic_modulus(d: _Dimensions) -> Array:
+    # A band of depth 2e has the fillets' area and centroid.
     e = FILLET_CENTROID * d.r
+    band = 2 * FILLET_AREA * d.r**2 + 2 * e * d.t_w + np.finfo(float).tiny ** 0.5
+    return plastic_modulus(
+        [
+            (d.b_bottom * d.t_bottom, 0 * e, d.t_bottom),
+            (band, d.t_bottom, 2 * e),
+            (d.t_w * (d.clear - 4 * e), d.t_bottom + 2 * e, d.clear - 4 * e),
+            (band, d.h - d.t_f - 2 * e, 2 * e),
+            (d.b * d.t_f, d.h - d.t_f, d.t_f),
+        ]
+    )
+
+
+def _i_section(d: _Dimensions) -> dict[str, Numbers]:
     top = rectangle(d.b, d.t_f, 0.0, d.h - d.t_f / 2)
     bottom = rectangle(d.b_bottom, d.t_bottom, 0.0, d.t_bottom / 2)
     web = rectangle(d.t_w, d.clear, 0.0, d.t_bottom + d.clear / 2)
-    fillets = [fillet_group(2, d.r, d.t_w / 2 + e, z) for z in (d.t_bottom + e, d.h - d.t_f - e)]
-    parts = [top, bottom, web, *fillets]
+    parts = [top, bottom, web]
+    if rounded := np.any(d.r):
+        e = FILLET_CENTROID * d.r
+        parts += [fillet_group(2, d.r, d.t_w / 2 + e, z) for z in (d.t_bottom + e, d.h - d.t_f - e)]
     bending = bending_properties(parts, d.h)
     z_c = bending["z_c"]
 
     above_bottom = d.h_w * top.yy / (top.yy + bottom.yy)
     z_s = d.t_bottom / 2 + above_bottom - z_c
-    wagner = total([(p.z - z_c) * (p.A * (p.y**2 + (p.z - z_c) ** 2) + p.yy + 3 * p.zz) for p in parts])
     symmetric = (d.b == d.b_bottom) & (d.t_f == d.t_bottom)
     I_w = bottom.yy * above_bottom * d.h_w
     omega = np.maximum(d.b * (d.h_w - above_bottom), d.b_bottom * above_bottom) / 2
 
-    flanges = (d.b * d.t_f**3 + d.b_bottom * d.t_bottom**3) / 3
-    additions = total([junctions.tee(d.t_w, t, d.r) + 2 * junctions.FREE_EDGE * t**4 for t in (d.t_f, d.t_bottom)])
-    I_t = flanges + np.where(d.r > 0, d.clear * d.t_w**3 / 3 + additions, d.h_w * d.t_w**3 / 3)
+    flanges = 4 * (top.zz + bottom.zz)
+    I_t = flanges + 4 * web.yy * d.h_w / d.clear
+    if rounded:
+        ends = total([junctions.tee(d.t_w, t, d.r) + 2 * junctions.FREE_EDGE * t**4 for t in (d.t_f, d.t_bottom)])
+        I_t = np.where(d.r > 0, flanges + d.clear * d.t_w**3 / 3 + ends, I_t)
 
-    # A band of depth 2e has the fillets' area and centroid.
-    band = fillets[0].A + 2 * e * d.t_w + np.finfo(float).tiny ** 0.5
-    layers = [
-        (bottom.A, 0 * e, d.t_bottom),
-        (band, d.t_bottom, 2 * e),
-        (d.t_w * (d.clear - 4 * e), d.t_bottom + 2 * e, d.clear - 4 * e),
-        (band, d.h - d.t_f - 2 * e, 2 * e),
-        (top.A, d.h - d.t_f, d.t_f),
-    ]
+    z_j: Numbers = 0.0
+    if symmetric.all():
+        W_pl_y = _symmetric_plastic_modulus(d, webs=1, fillets=4)
+    else:
+        wagner = total([(p.z - z_c) * (p.A * (p.y**2 + (p.z - z_c) ** 2) + p.yy + 3 * p.zz) for p in parts])
+        z_j, W_pl_y = np.where(symmetric, 0, z_s - wagner / (2 * bending["I_y"])), _unequal_plastic_modulus(d)
     return {
         **bending,
         "I_t": I_t,
         "I_w": I_w,
-        "W_pl_y": plastic_modulus(layers),
+        "W_pl_y": W_pl_y,
         "W_z": 2 * bending["I_z"] / np.maximum(d.b, d.b_bottom),
         "W_w": I_w / omega,
         "W_t": I_t / np.maximum(np.maximum(d.t_f, d.t_bottom), d.t_w),
@@ -199,7 +221,7 @@ def _i_section(d: _Dimensions) -> dict[str, Numbers]:
         "y_c": 0.0,
         "y_s": 0.0,
         "z_s": np.where(symmetric, 0, z_s),
-        "z_j": np.where(symmetric, 0, z_s - wagner / (2 * bending["I_y"])),
+        "z_j": z_j,
         "A_vz": d.h_w * d.t_w,
         "A_vy": 5 / 6 * (top.A + bottom.A),
     }

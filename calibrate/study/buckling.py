@@ -13,12 +13,25 @@ from calibrate.annex_d.resistance import Calibration, Rules, Sample, calibrate_r
 from calibrate.arrays import Array, Indices, Mask
 from calibrate.curves.families import FAMILIES, STANDARD_CURVES
 from calibrate.errors import Notice, listing
+from calibrate.study.model_setup import WiredModel
 from calibrate.study.prediction import MEASURED, NOMINAL, Prediction, sample_of
 from calibrate.study.result import Buckling, Curve, Decision, Fit, Group
 from calibrate.study.schema import Study
 
 CURVE_STEP = 0.05
 WEAK_BAND = 1.10
+
+
+def _family(wired: WiredModel) -> str | None:
+    plan = wired.wiring.plan
+    return plan.switches.get("curve") if plan and wired.wiring.origins.get("chi") == "derived" else None
+
+
+def curve_inputs(wired: WiredModel) -> list[str]:
+    """Return the quantities that r_t follows from by a buckling curve, if it does."""
+    family = _family(wired)
+    names = ["M_R", *inspect.signature(FAMILIES[family].chi).parameters] if family else []
+    return [name for name in names if name in wired.wiring.graph.keys]
 
 
 @dataclass(frozen=True)
@@ -32,18 +45,14 @@ class CurveTrials:
 
     @classmethod
     def of(cls, prediction: Prediction) -> Self | None:
-        """Return None unless r_t comes from a buckling curve."""
-        plan, origins = prediction.wired.wiring.plan, prediction.wired.wiring.origins
-        if plan is None or "curve" not in plan.switches or origins.get("chi") != "derived":
+        """Return None unless r_t comes from a buckling curve. The prediction has kept the `curve_inputs`."""
+        if (family := _family(prediction.wired)) is None:
             return None
-        family = plan.switches["curve"]
         arguments = {
-            name: prediction.stacked(name)
-            if name in prediction.states[0]
-            else np.full((1, len(prediction.sample)), p.default)
+            name: prediction.kept[name] if name in prediction.kept else np.full((1, len(prediction.sample)), p.default)
             for name, p in inspect.signature(FAMILIES[family].chi).parameters.items()
         }
-        return cls(family, prediction.sample.r_e, prediction.stacked("M_R"), arguments)
+        return cls(family, prediction.sample.r_e, prediction.kept["M_R"], arguments)
 
     def __getitem__(self, rows: Indices | Mask) -> Self:
         arguments = {name: values[:, rows] for name, values in self.arguments.items()}
@@ -58,7 +67,7 @@ class CurveTrials:
         return FAMILIES[self.family].chi(**{**self.arguments, **_given(alpha, plateau)}) * self.M_R
 
     def sample(self, alpha: float | None = None, plateau: float | None = None) -> Sample:
-        return sample_of(self.r_e, self.resistance(alpha, plateau))[0]
+        return sample_of(self.r_e, self.resistance(alpha, plateau))
 
     def measured_resistance(self, alpha: float, plateau: float | None = None) -> Array:
         return np.asarray(self.state(MEASURED).resistance(alpha, plateau)[0])

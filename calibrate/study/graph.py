@@ -83,11 +83,11 @@ class Graph:
         values, changed = dict(values), set[str]()
         with self._placing_faults(rows):
             for node in self.nodes:
-                if changed.intersection(node.needs):
+                if not changed.isdisjoint(node.needs):
                     values |= _computed(node, values, len(rows))
                     values |= {key: values[key] + offsets[key] for key in node.gives if offsets and key in offsets}
                     changed.update(node.gives)
-                for key in changes.keys() & node.gives:
+                if (key := node.gives[0]) in changes:
                     values[key] = changes[key](values[key])
                     changed.add(key)
         return values
@@ -97,10 +97,13 @@ class Graph:
 
         A cell that a target depends on, and that holds something other than a number, raises.
         """
-        for key, mask in self._traced(values, dict.fromkeys(targets, np.ones(len(rows), dtype=bool)), _used).items():
-            leaf = self.leaves[key]
-            if not leaf.is_text and (faulty := mask & leaf.column.faulty[rows]).any():
-                raise InputError(leaf.column.fault(rows[np.argmax(faulty)]))
+        suspects = {
+            key: leaf.column for key, leaf in self.leaves.items() if not leaf.is_text and leaf.column.faulty.any()
+        }
+        needed = self._traced(values, dict.fromkeys(targets, rows >= 0), _used) if suspects else {}
+        for key, column in suspects.items():
+            if (faulty := column.faulty[rows] & needed.get(key, np.False_)).any():
+                raise InputError(column.fault(rows[np.argmax(faulty)]))
         gaps: dict[str, Mask] = {}
         for key, mask in self._traced(values, {key: is_gap(values[key]) for key in targets}, _blamed).items():
             name = self.leaves[key].column.name
@@ -130,8 +133,8 @@ class Graph:
 
 
 def _computed(node: Node, values: Values, size: int) -> Values:
-    results = node.compute(values)
-    return {key: np.broadcast_to(result, size) for key, result in zip(node.gives, results, strict=True)}
+    results = zip(node.gives, node.compute(values), strict=True)
+    return {key: result if np.shape(result) == (size,) else np.broadcast_to(result, size) for key, result in results}
 
 
 def _used(node: Node, values: Values, rows: Mask) -> Mapping[str, Mask]:

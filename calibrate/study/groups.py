@@ -37,7 +37,7 @@ def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Stud
     calibration = calibrate_resistance(sample, rules, series_size=series_size)
     problem = prior = verdict = None
     if math.isnan(calibration.gamma_M):
-        problem = f"{count(len(rows), 'test')}, but γ_M needs at least {rules.fewest_tests}."
+        problem = f"{count(len(rows), 'test')}, but γ_M needs at least {max(rules.fewest_tests, len(rows) + 1)}."
     if V_r is not None and len(rows) <= MOST_TESTS:
         try:
             prior = prior_estimate(sample.r_e, V_r)

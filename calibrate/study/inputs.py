@@ -23,10 +23,10 @@ class Plan:
     """The columns of test results. A model's input never comes from these, even if it has their name."""
 
     def column(self, name: str) -> Column | None:
-        """Return the column that supplies a quantity. Failing its name, fy will do for f_y."""
+        """Return the column that supplies a quantity."""
         if name in (RESISTANCE, *self.model.never_from_columns):
             return None
-        column = self.table.find(name) or self.table.find(name.replace("_", ""))
+        column = self.table.find(name)
         if column is None or column in self.results:
             return None
         is_another = name not in column.names and (self.model.quantity(column.name) or column.name in self.variables)
@@ -77,6 +77,8 @@ class Plan:
 def checked(values: Array, quantity: Quantity, column: Column | None) -> Array:
     """Return supplied values, unless one is outside the quantity's range."""
     low, high = quantity.within
+    if values.min(initial=np.inf) > max(low, 0) and values.max(initial=0) < high:
+        return values
     for wrong, demand in (
         ((values <= 0) & quantity.positive, "above zero"),
         ((values < low) | (values > high) | np.isinf(values), f"from {low:g} to {high:g}"),

@@ -9,7 +9,7 @@ from calibrate.models.model import TEXT
 from calibrate.study.buckling import CurveTrials
 from calibrate.study.evidence import Observations
 from calibrate.study.model_setup import CAUTION
-from calibrate.study.prediction import MEASURED, Prediction
+from calibrate.study.prediction import Prediction
 from calibrate.study.result import Group, Series, Tests
 from calibrate.study.selection import Selection, column_of
 from calibrate.tables import Unit
@@ -22,7 +22,7 @@ def gather_tests(
     selection: Selection, prediction: Prediction, used: Mask, trials: CurveTrials | None, unit: Unit
 ) -> Tests:
     """`used` marks, among the selection's rows, those with a result."""
-    rows, wired, measured = selection.rows[used], prediction.wired, prediction.states[MEASURED]
+    rows, wired, measured = selection.rows[used], prediction.wired, prediction.measured
     wiring = wired.wiring
 
     def series(key: str) -> Series:

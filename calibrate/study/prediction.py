@@ -1,6 +1,6 @@
 """A model at each test's measured, mean and nominal values, and a small step to either side of each mean."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,32 +15,29 @@ from calibrate.study.model_setup import CAUTION, WiredModel
 from calibrate.study.selection import Selection
 
 MEASURED, MEAN, NOMINAL = 0, 1, 2
+"""The first states. A step up and a step down follow for each scattered variable."""
 _STEPS_UP, _STEPS_DOWN = slice(3, None, 2), slice(4, None, 2)
+_BLOCK = 16_000
+"""So many tests at a time fit the processor's cache, with all their states."""
 
 
 @dataclass(frozen=True)
 class Prediction:
     wired: WiredModel
-    states: list[Values]
-    """MEASURED, MEAN and NOMINAL, then a step up and a step down for each scattered variable."""
+    measured: Values
     sample: Sample
     variance_parts: Mapping[str, Array]
     """Each scattered variable's part of V_rt²."""
+    kept: Mapping[str, Array]
+    """The quantities that were asked for, with a row for each state, or one row where all states agree."""
     notices: list[Notice]
 
-    def stacked(self, key: str) -> Array:
-        """Return a key's values with one row for each state, or a single row where they are the same in all."""
-        first = self.states[0][key]
-        if all(state[key] is first for state in self.states):
-            return np.asarray(first)[np.newaxis]
-        return np.stack([state[key] for state in self.states])
 
-
-def sample_of(r_e: Array, g: Array) -> tuple[Sample, Array, Mask]:
-    """Return Annex D's inputs from the model's values in all states, with the variables' effects and the jumps."""
+def sample_of(r_e: Array, g: Array) -> Sample:
+    """Return Annex D's inputs from the model's values, with a row for each state."""
     g = np.broadcast_to(g, (max(len(g), 3), len(r_e)))
-    effects, jumps = relative_effects(g[MEAN], g[_STEPS_UP], g[_STEPS_DOWN])
-    return Sample(r_e, g[MEASURED], g[MEAN], g[NOMINAL], model_variation(effects)), effects, jumps
+    effects, _ = relative_effects(g[MEAN], g[_STEPS_UP], g[_STEPS_DOWN])
+    return Sample(r_e, g[MEASURED], g[MEAN], g[NOMINAL], model_variation(effects))
 
 
 def measure(models: list[WiredModel], selection: Selection) -> list[Values]:
@@ -55,11 +52,14 @@ def measure(models: list[WiredModel], selection: Selection) -> list[Values]:
             selection.notices += _unseen_gaps(graph, values, undecided, selection.ids[rows])
         selection.leave_out_gaps(undecided, gaps, "the model" if len(models) == 1 else wired.settings.title)
         evaluated.append((rows, values))
-    return [_of_rows(values, np.isin(rows, selection.rows)) for rows, values in evaluated]
+    return [
+        values if len(rows) == len(selection.rows) else _of_rows(values, np.isin(rows, selection.rows))
+        for rows, values in evaluated
+    ]
 
 
-def _of_rows(values: Values, kept: Mask) -> Values:
-    return values if kept.all() else {key: array[kept] for key, array in values.items()}
+def _of_rows(values: Values, rows: Mask | slice) -> Values:
+    return {key: array[rows] for key, array in values.items()}
 
 
 def _unseen_gaps(graph: Graph, values: Values, undecided: Mask, ids: Labels) -> list[Notice]:
@@ -75,7 +75,8 @@ def _unseen_gaps(graph: Graph, values: Values, undecided: Mask, ids: Labels) -> 
     ]
 
 
-def predict(wired: WiredModel, measured: Values, selection: Selection) -> Prediction:
+def predict(wired: WiredModel, measured: Values, selection: Selection, keep: Collection[str] = ()) -> Prediction:
+    """`keep` names the quantities whose values in every state are wanted."""
     rows, graph = selection.rows, wired.wiring.graph.leading_to([wired.target])
     stated = {name: {k: measured[key] for k, key in keys.items()} for name, keys in wired.statistics.items()}
     _check_resistance(measured, wired, selection, "r_t")
@@ -84,33 +85,52 @@ def predict(wired: WiredModel, measured: Values, selection: Selection) -> Predic
     nominal = graph.vary(rows, mean, {n: change for n, s in stated.items() if (change := _to_nominal(s))}, offsets)
     _check_resistance(mean, wired, selection, "r_t at the mean values")
     _check_resistance(nominal, wired, selection, "r_t at the nominal values")
-    deviations = {
-        n: s["sd"] if "sd" in s else s["cov"] * np.abs(mean[n]) for n, s in stated.items() if {"sd", "cov"} & s.keys()
-    }
-    states = [measured, mean, nominal]
-    for name, deviation in deviations.items():
-        for step in (STEP * deviation, -STEP * deviation):
-            states.append(graph.vary(rows, mean, {name: step.__add__}, offsets))
-    sample, effects, jumps = sample_of(selection.r_e[rows], np.stack([state[wired.target] for state in states]))
-    ids = selection.ids[rows]
-    if (undefined := ~np.isfinite(sample.V_rt)).any():
+
+    scattered = [name for name in stated if stated[name].keys() & {"sd", "cov"}]
+    effects, jumps = np.empty((len(scattered), len(rows))), np.empty((len(scattered), len(rows)), dtype=bool)
+    kept: dict[str, Array] = {}
+    for block in (slice(start, start + _BLOCK) for start in range(0, len(rows), _BLOCK)):
+        states = [_of_rows(measured, block), _of_rows(mean, block), _of_rows(nominal, block)]
+        for name in scattered:
+            scatter, at_mean = stated[name], states[MEAN][name]
+            step = STEP * (scatter["sd"][block] if "sd" in scatter else scatter["cov"][block] * np.abs(at_mean))
+            for change in (step.__add__, step.__rsub__):
+                states.append(graph.vary(rows[block], states[MEAN], {name: change}, _of_rows(offsets, block)))
+        g = np.stack([state[wired.target] for state in states])
+        effects[:, block], jumps[:, block] = relative_effects(g[MEAN], g[_STEPS_UP], g[_STEPS_DOWN])
+        for key in keep:
+            is_fixed = measured[key] is mean[key] is nominal[key] and all(
+                s[key] is states[MEAN][key] for s in states[3:]
+            )
+            stack = np.stack([state[key] for state in (states[:1] if is_fixed else states)])
+            kept.setdefault(key, np.empty((len(stack), len(rows))))[:, block] = stack
+
+    V_rt = model_variation(effects)
+    if (undefined := ~np.isfinite(V_rt)).any():
         place = selection.job.table.place(rows[np.argmax(undefined)])
         raise InputError(
             f"{place}: the model has no value next to the mean values, so V_rt has none. Check the formula."
         )
-    for name, jumping in zip(deviations, jumps, strict=True):
+    sample = Sample(selection.r_e[rows], measured[wired.target], mean[wired.target], nominal[wired.target], V_rt)
+    notices += _doubts(wired, measured, dict(zip(scattered, jumps, strict=True)), selection)
+    return Prediction(
+        wired, measured, sample, dict(zip(scattered, np.square(effects, out=effects), strict=True)), kept, notices
+    )
+
+
+def _doubts(wired: WiredModel, measured: Values, jumps: Mapping[str, Mask], selection: Selection) -> Iterator[Notice]:
+    def tests(mask: Mask) -> str:
+        return listing(selection.ids[selection.rows[mask]].tolist(), 5)
+
+    for name, jumping in jumps.items():
         if jumping.any():
-            message = (
-                f"The model jumps at the mean of {name} for {listing(ids[jumping].tolist(), 5)}. "
-                "V_rt leaves the jump out."
+            yield Notice(
+                "model-jumps", f"The model jumps at the mean of {name} for {tests(jumping)}. V_rt leaves the jump out."
             )
-            notices.append(Notice("model-jumps", message))
     if wired.reported.get(CAUTION) in measured:
         cautions = measured[wired.reported[CAUTION]]
         for text in filter(None, dict.fromkeys(cautions.tolist())):
-            message = f"{wired.settings.title}, for {listing(ids[cautions == text].tolist(), 5)}: {text}"
-            notices.append(Notice("outside-validity", message))
-    return Prediction(wired, states, sample, dict(zip(deviations, effects**2, strict=True)), notices)
+            yield Notice("outside-validity", f"{wired.settings.title}, for {tests(cautions == text)}: {text}")
 
 
 def _mean_state(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from calibrate.arrays import Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
-from calibrate.study.buckling import CurveTrials, band_notices, examine_curves
+from calibrate.study.buckling import CurveTrials, band_notices, curve_inputs, examine_curves
 from calibrate.study.description import departures, describe_model
 from calibrate.study.evidence import gather_evidence
 from calibrate.study.fits import Imperfections, check_fit, fit_group, fit_notices
@@ -32,7 +32,10 @@ def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> F
     notices = [notice for wired in models for notice in check_dimensions(wired, unit, selection)]
     measured = measure(models, selection)
     _require_tests(selection)
-    predictions = [predict(wired, values, selection) for wired, values in zip(models, measured, strict=True)]
+    predictions = [
+        predict(wired, values, selection, curve_inputs(wired) if wired is models[0] else ())
+        for wired, values in zip(models, measured, strict=True)
+    ]
     used = ~selection.stopped[selection.rows]
     trials = all_trials[used] if (all_trials := CurveTrials.of(predictions[0])) else None
     check_fit(study, trials, job.place("fit"))

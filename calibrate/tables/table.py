@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from calibrate.arrays import Array, Indices, Labels, Mask
@@ -10,6 +10,8 @@ from calibrate.errors import InputError, Notice, listing, suggestion
 from calibrate.tables.names import best_matches
 from calibrate.tables.sheet import column_letters, sheet_title
 from calibrate.tables.units import Unit
+
+_matches = lru_cache(maxsize=1024)(best_matches)
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,7 @@ class Table:
 
     def find(self, name: str) -> Column | None:
         """Return the column of this name, forgiving case, spaces and look-alikes unless there is an exact match."""
-        found = [self.columns[index] for index in best_matches(name, [column.names for column in self.columns])]
+        found = [self.columns[index] for index in _matches(name, tuple(column.names for column in self.columns))]
         if len(found) > 1:
             raise ambiguous_name(self.title, name, [column.name for column in found])
         return found[0] if found else None

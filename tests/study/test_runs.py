@@ -175,3 +175,15 @@ def test_files_are_joined_each_with_its_own_names_and_units(run, bolts, tmp_path
     joined = run(None, {"sources": sources, "group_by": "source"}, model={"formula": "share * A_s * f_ub"})
     assert joined.groups["n"].to_dict() == {"A": 12, "B": 12}
     assert joined.findings.overall.calibration.gamma_M_star == pytest.approx(run().groups["gamma_M_star"].item())
+
+
+def test_a_design_value_that_vanishes_is_no_result(run, bolts):
+    with pytest.raises(InputError, match="2 tests, but γ_M needs at least 3"):
+        run(bolts[:2], annex_d={"fractiles": "exact", "beta": 6})
+
+
+def test_a_long_table_gives_each_test_its_own_v_rt(run, bolts):
+    long = pd.concat([bolts] * 900).assign(id=range(21600), extra=np.linspace(1, 1e5, 21600))
+    tests = run(long, model={"formula": "A_s * f_ub + extra"}, variables={"f_ub": {"cov": 0.05}}).tests
+    share = 1 - long["extra"].to_numpy() / (1000 * tests["r_t"].to_numpy())
+    assert tests["V_rt"].to_numpy() == pytest.approx(0.05 * share)
