@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.errors import InputError, Notice
-from calibrate.mechanics.beam import Beam, Buckling, Diagrams, Limit, PointLoad, Response, SecondOrder, buckle, diagrams
+from calibrate.mechanics.beam import Beam, Buckling, Diagrams, Limit, Response, SecondOrder, buckle, diagrams
 from calibrate.mechanics.beam.reference import Segment, critical_segment
+from calibrate.study.beam_doubts import input_doubts
 from calibrate.study.beam_file import BeamFile, SecondOrderSettings
 from calibrate.study.beam_setup import Profile, beam_of, bow_of, profile_of, solver_section
 from calibrate.study.limit_states import LimitStates, limit_states
@@ -58,7 +59,8 @@ class BeamAnalysis:
     @cached_property
     def warnings(self) -> list[Notice]:
         of_rules = self.limit_states.warnings if self.limit_states else ()
-        return [*_input_doubts(self), *_modelling_notes(self), *_second_order_notes(self), *of_rules]
+        doubts = input_doubts(self.file, self.profile, self.beam, buckles=self.buckling is not None)
+        return [*doubts, *_modelling_notes(self), *_second_order_notes(self), *of_rules]
 
 
 def analyse(file: BeamFile, stretch: float = 1.0) -> BeamAnalysis:
@@ -85,30 +87,6 @@ def _imperfect(beam: Beam, profile: Profile, settings: SecondOrderSettings) -> I
     stable = settings.load_factor < analysis.critical_factor
     at_limits = {name: analysis.at(limit.load_factor) for name, limit in limits.items() if limit.reached}
     return Imperfect(settings, analysis.at(settings.load_factor) if stable else None, limits, at_limits)
-
-
-def _input_doubts(analysis: BeamAnalysis) -> Iterator[Notice]:
-    beam, section = analysis.beam, analysis.profile.properties
-    plain = "A number without a unit is in N, mm and MPa."
-    depth = analysis.file.section.h or 2 * math.sqrt(section["I_w"] / section["I_z"])
-    if beam.length < 3 * depth:
-        message = f"The beam is {beam.length:g} mm long and about {depth:.3g} mm deep: too short for beam theory."
-        yield Notice("short-beam", f"{message} {plain}")
-    if not 500 <= beam.E <= 1e6 or not 1.5 <= beam.E / beam.G <= 100:
-        yield Notice("unusual-moduli", f"E = {beam.E:g} MPa with G = {beam.G:g} MPa is unusual. {plain}")
-    if analysis.buckling and section["I_z"] >= section["I_y"] * (1 - 1e-9):
-        yield Notice(
-            "minor-axis",
-            "I_z is not less than I_y. Such a beam does not buckle sideways, and this M_cr is only a formal value. "
-            "I_y is about the axis of bending: check that the two are not swapped.",
-        )
-    couples = [load for load in beam.loads if isinstance(load, PointLoad) and load.moment]
-    if len(beam.loads) == len(couples) == 2 and couples[0].moment == couples[1].moment:
-        yield Notice(
-            "double-curvature",
-            "Both moments turn the same way, so the beam bends in double curvature. For a uniform moment, give the "
-            "right-hand one the opposite sign.",
-        )
 
 
 def _modelling_notes(analysis: BeamAnalysis) -> Iterator[Notice]:

@@ -11,6 +11,8 @@ from calibrate.mechanics.stress_points import StressPoints, section_corners, sym
 from calibrate.study.beam_file import BeamFile, CrossSection, Load, Restraint, SecondOrderSettings
 from calibrate.study.beam_units import OfLength
 
+_MODULI = {"I_z": "W_z", "I_y": "W_y", "I_w": "W_w"}
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -32,7 +34,11 @@ def profile_of(section: CrossSection) -> Profile:
         dimensions: Any = (section.shape, section.h, section.b, section.t_w, section.t_f, section.r)
         bottom: Any = {"b_bottom": section.b_bottom, "t_f_bottom": section.t_f_bottom}
         derived = section_properties(*dimensions, **bottom)
-        values = {field.name: float(getattr(derived, field.name)) for field in fields(derived)} | given
+        values = {field.name: float(getattr(derived, field.name)) for field in fields(derived)}
+        for inertia, modulus in _MODULI.items():
+            if inertia in given and values[inertia]:
+                values[modulus] *= given[inertia] / values[inertia]
+        values |= given
         shear_centre = values["z_c"] + values["z_s"]
         levels |= {"top": dimensions[1] - shear_centre, "bottom": -shear_centre, "centroid": 0 - values["z_s"]}
         web = dimensions[3] / 2 - values["y_c"] - values["y_s"] if values["y_s"] else 0.0
@@ -42,7 +48,7 @@ def profile_of(section: CrossSection) -> Profile:
         values = {"z_j": 0.0} | given
         if section.h and not values["z_j"]:
             levels |= {"top": section.h / 2, "bottom": -section.h / 2, "centroid": 0.0}
-    if moduli := given.keys() & {"W_y", "W_z", "W_w"}:
+    if moduli := given.keys() & _MODULI.values():
         if corners is not None:
             corners = _scaled(corners, values, moduli)
         elif {"W_y", "W_z"} <= moduli and ("W_w" in moduli or not values["I_w"]):
@@ -55,7 +61,7 @@ def _scaled(corners: StressPoints, values: dict[str, float], given: set[str]) ->
     """Move the corners so that they agree with the moduli that are given."""
     y, z, omega = (
         arm * values[inertia] / values[modulus] / abs(arm).max() if modulus in given and arm.any() else arm
-        for arm, inertia, modulus in zip(corners, ("I_z", "I_y", "I_w"), ("W_z", "W_y", "W_w"), strict=True)
+        for arm, (inertia, modulus) in zip(corners, _MODULI.items(), strict=True)
     )
     return StressPoints(y, z, omega)
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.errors import InputError, Notice, suggestion
+from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.mechanics.beam.batch import NoBendingError
 from calibrate.study.beam_analysis import BeamAnalysis, analyse
 from calibrate.study.beam_file import (
     BeamFile,
@@ -73,6 +74,8 @@ class SweepResult:
     """In N and mm, or as written where some are words."""
     analyses: list[BeamAnalysis]
     scaled_positions: bool
+    left_out: list[str]
+    """The values at which the loads bend nothing."""
 
     @property
     def warnings(self) -> list[Notice]:
@@ -82,6 +85,9 @@ class SweepResult:
             for notice in analysis.warnings:
                 message = f"At {self.input} = {_shown(value)}: {notice.message}"
                 first.setdefault(notice.code, Notice(notice.code, message))
+        if self.left_out:
+            message = f"The sweep leaves out {self.input} = {listing(self.left_out)}: the loads cause no moment there."
+            first["sweep-gap"] = Notice("sweep-gap", message)
         return list(first.values())
 
 
@@ -140,18 +146,21 @@ def run_sweep(data: Mapping[str, Any], base: BeamFile, sweep: Sweep, where: str)
         if not all(isinstance(bound, float) for bound in bounds):
             raise InputError(f"{where}, key sweep: from and to must be numbers. For words, list the values.")
         written = np.linspace(bounds[0], bounds[1], sweep.points).tolist()
-    files, analyses = [variant(value) for value in written], []
-    for value, file in zip(written, files, strict=True):
+    labels, analyses, left_out = [], [], []
+    for value, file in [(value, variant(value)) for value in written]:
         try:
             analyses.append(analyse(file, file.length / base.length if scaled else 1.0))
+            labels.append(_shown(value))
         except InputError as error:
-            raise InputError(f"{place(value)}: {error}") from None
-    values = [target.get(file) for file in files]
+            left_out.append(_shown(value))
+            if not isinstance(error, NoBendingError) or len(left_out) == len(written):
+                raise InputError(f"{place(value)}: {error}") from None
+    values = [target.get(analysis.file) for analysis in analyses]
     if not all(isinstance(value, float) for value in values):
-        return SweepResult(name, "", [_shown(value) for value in written], analyses, scaled)
+        return SweepResult(name, "", labels, analyses, scaled, left_out)
     endings = {target.path[-1], ".".join(target.path[-2:])}
     unit = next((unit for unit, keys in _UNITS.items() if endings & set(keys.split())), "mm")
-    return SweepResult(name, unit, values, analyses, scaled)
+    return SweepResult(name, unit, values, analyses, scaled, left_out)
 
 
 def _shown(value: Any) -> str:

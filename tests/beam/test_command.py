@@ -134,6 +134,15 @@ def test_a_torque_alone_has_a_response_and_no_m_cr(beam):
     [
         ({"210000": "210", "81000": "81"}, "", "unusual-moduli"),
         ({"5000": "5", "2500": "2.5"}, "", "short-beam"),
+        ({"x = 2500": "x = 2.5"}, "", "metres-meant"),
+        ({"x = 5000": "x = 5"}, "", "metres-meant"),
+        ({"height = 150": "height = 0.15"}, "", "metres-meant"),
+        ({LOAD: "distributed = 1\nfrom = 2.5"}, "", "metres-meant"),
+        ({PROPERTIES: "I_y = 8356\nI_z = 604\nI_t = 20.7\nI_w = 125900"}, "", "slender-beam"),
+        ({"210000": "25000", "G = 81000": "nu = 0.3"}, "", "isotropic-G"),
+        ({PROPERTIES: SHAPE}, "[strength]\nF_L = 30000", "unusual-strength"),
+        ({PROPERTIES: SHAPE}, "[strength]\nE_T = 8\nnu_LT = 0.3", "unusual-moduli"),
+        ({PROPERTIES: SHAPE}, "[strength]\ngamma_M = 0.7", "factor-below-1"),
         ({"8.356e7": "1e6"}, "", "minor-axis"),
         ({LOAD: MOMENTS.replace("-1", "1")}, "", "double-curvature"),
         ({"force = 1000": "force = 1e6"}, "eccentricity = 5", "beyond-buckling"),
@@ -149,6 +158,20 @@ def test_a_sweep_of_the_span_moves_supports_and_loads(beam):
     sweep = beam({LOAD: MOMENTS}, '[sweep]\ninput = "span"\nfrom = "2 m"\nto = 8000\npoints = 4').json["sweep"]
     assert [row["value"] for row in sweep["rows"]] == [2000, 4000, 6000, 8000]
     assert [row["M_cr"] for row in sweep["rows"]] == approx([uniform_moment(L) for L in (2000, 4000, 6000, 8000)])
+
+
+def test_a_load_can_be_swept_from_support_to_support(beam):
+    result = beam({}, "", "--sweep", "loads.x=0:5000:5").json
+    assert [row["value"] for row in result["sweep"]["rows"]] == [1250, 2500, 3750]
+    assert result["sweep"]["rows"][1]["M_cr"] == approx(111.19e6, rel=0.003)
+    assert codes(result) == ["sweep-gap"]
+    assert "no bending moment" in beam({}, "", "--sweep", "loads.x=0,5000").refusal
+
+
+def test_the_section_modulus_follows_a_given_inertia(beam):
+    result = beam({PROPERTIES: f"{SHAPE}\nI_y = 6e7"}, "[strength]\nF_L = 200").json
+    rupture = next(state for state in result["limit_states"] if state["name"] == "rupture")
+    assert (result["section"]["W_y"], rupture["resistance"]) == approx((6e7 / 150, 200 * 6e7 / 150))
 
 
 def test_a_sweep_can_leave_positions_alone(beam):

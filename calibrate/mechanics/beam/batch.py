@@ -19,6 +19,10 @@ _RESTRAINT = ("vertical", "in_plane_rotation", "lateral", "lateral_rotation", "t
 _LOAD = ("force", "moment", "lateral", "torque", "height", "eccentricity", "x", "x")
 
 
+class NoBendingError(RowError):
+    """The beam is sound, but its loads give it no critical load."""
+
+
 class Held(IntEnum):
     """The columns of a restraint."""
 
@@ -125,7 +129,8 @@ def _check_restraints(kind: str, restraints: Array, length: Array) -> None:
 def _check_loads(loads: Array, length: Array) -> None:
     _refuse_column("Load", loads, np.isfinite(loads), _LOAD, "It must be a finite number.")
     _check_on_beam("Load", loads[..., Applied.START :], length)
-    refuse(~loads[..., : Applied.HEIGHT].any(axis=(1, 2)), "Every load is zero, so the beam has no critical load.")
+    if not (loaded := loads[..., : Applied.HEIGHT].any(axis=(1, 2))).all():
+        raise NoBendingError("Every load is zero, so the beam has no critical load.", int(loaded.argmin()))
 
 
 def _refuse_column(kind: str, table: Array, valid: Mask, names: Sequence[str], remedy: str) -> None:

@@ -15,12 +15,11 @@ from scipy.linalg.lapack import dpotrf, dsyevx, dtrtri
 from calibrate.arrays import Array, Indices, Mask
 from calibrate.errors import RowError
 from calibrate.mechanics.beam import banded
-from calibrate.mechanics.beam.batch import Batch, as_batch, one_beam
+from calibrate.mechanics.beam.batch import Batch, NoBendingError, as_batch, one_beam
 from calibrate.mechanics.beam.bending import Bending, bend, extreme_moments, positions, stations
 from calibrate.mechanics.beam.elements import NODE, Matrices, amplitudes, matrices, warping_shear
 from calibrate.mechanics.beam.mesh import Mesh, meshes
 from calibrate.mechanics.beam.model import Beam
-from calibrate.mechanics.rows import refuse
 
 # The degree that gives the result, and the one that checks it.
 DEGREES = ((8, 6), (12, 9), (18, 13), (28, 20), (44, 31))
@@ -89,11 +88,12 @@ def critical_loads(beams: Beam) -> tuple[Array, Array]:
 
 def converged_factors(mesh: Mesh, bending: Bending, step: int = 0) -> tuple[Array, int]:
     """Return each row's load factor, and the highest degree that was needed."""
-    refuse(
-        bending.peak == 0,
-        "The loads cause no bending moment in the plane of the web, so there is no M_cr. Look for a load that stands "
-        "on a support, or for loads that cancel.",
-    )
+    if not bending.peak.all():
+        raise NoBendingError(
+            "The loads cause no bending moment in the plane of the web, so there is no M_cr. Look for a load that "
+            "stands on a support, or for loads that cancel.",
+            int(np.argmax(bending.peak == 0)),
+        )
     degree, check = DEGREES[step]
     system = matrices(mesh, bending, degree)
     rows, elements, size, _ = system.K.shape
