@@ -12,6 +12,7 @@ AT_REST = 0.005
 NEARLY_UNLOADED = 0.02
 UNLOADING = 0.03
 RELOADING = 0.2
+SPIKE = 0.1
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,14 @@ def first_loading(load: Array, *, tare: bool = False) -> Loading:
         )
 
     notices = []
+    if _peak_is_a_spike(load[known]):
+        notices.append(
+            Notice(
+                "load-spike",
+                f"the highest load, reading {peak_index + 1:,}, stands alone far above its neighbours, and is taken "
+                "as the peak. If it is a fault of the logger, delete that row.",
+            )
+        )
     if drop.max() > RELOADING * peak:
         notices.append(
             Notice(
@@ -91,3 +100,13 @@ def first_loading(load: Array, *, tare: bool = False) -> Loading:
             )
         )
     return Loading(load, peak, peak_index, rising, tuple(notices))
+
+
+def _peak_is_a_spike(load: Array) -> bool:
+    """Tell whether the load leaps to its peak, by far more than its usual step, and at once comes back."""
+    at = int(load.argmax())
+    if not 0 < at < len(load) - 1:
+        return False
+    before, peak, after = load[at - 1 : at + 2]
+    leap = peak - max(before, after)
+    return bool(leap > max(SPIKE * peak, 5 * np.median(np.abs(np.diff(load))), 5 * abs(after - before)))
