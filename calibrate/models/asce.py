@@ -121,10 +121,12 @@ def caution(
     x_P: Numbers = np.nan,
     L_2: Numbers = 0.0,
     L_3: Numbers = 0.0,
+    shape: Labels | str = "I",
 ) -> Labels:
     span = loaded_span(L, x_P, L_2, L_3)
     unbraced_C_b = frp.is_braced(span, L_b) & np.isclose(C_b, point_load_factor(L, x_P, L_2, L_3))
     return frp.cautions(
+        frp.shape_case(shape),
         frp.load_height_case(z_g),
         frp.longer_span_case(span),
         (unbraced_C_b, "C_b is that of the whole span, but L_b is shorter. Give C_b of the unbraced length."),

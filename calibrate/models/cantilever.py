@@ -13,7 +13,6 @@ from calibrate.models.model import Model, Quantity, Step
 
 _WITHOUT_WARPING = 4.013
 _MEANINGLESS_KAPPA = 0.5
-_TOLERATED_EXCESS = 0.02
 
 
 def warping_parameter(E: Numbers, G: Numbers, I_t: Numbers, I_w: Numbers, L: Numbers) -> Array:
@@ -44,8 +43,7 @@ def solver_load(
 
 
 def caution(P_formula: Numbers, P_solver: Numbers) -> Labels:
-    too_high = np.greater(P_formula, (1 + _TOLERATED_EXCESS) * P_solver)
-    return frp.cautions((too_high, "The formula lies more than 2 % above the beam solver, on the unsafe side."))
+    return frp.cautions(frp.above_solver_case(P_formula, P_solver))
 
 
 _FORMULAS: dict[str, Callable[..., Array]] = {"timoshenko": timoshenko_load, "moment-factor": moment_factor_load}

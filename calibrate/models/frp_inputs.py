@@ -13,7 +13,7 @@ from calibrate.errors import RowError
 from calibrate.mechanics.laminates import Ply, panel_constants
 from calibrate.mechanics.local_buckling import Orthotropic
 from calibrate.mechanics.rows import refuse
-from calibrate.mechanics.sections import section_properties
+from calibrate.mechanics.sections import I_SHAPE, section_properties, shape_codes
 from calibrate.mechanics.spans import LoadedSpan, loaded_span
 from calibrate.models.davalos_sections import catalogue_dimensions, catalogue_panels
 from calibrate.models.model import TEXT, Quantity, Step
@@ -106,6 +106,15 @@ def load_height_case(z_g: Numbers) -> tuple[Mask, str]:
 
 def height_caution(z_g: Numbers = 0.0) -> Labels:
     return cautions(load_height_case(z_g))
+
+
+def shape_case(shape: Labels | str) -> tuple[Mask, str]:
+    return np.asarray(shape_codes(shape) > I_SHAPE), "The rule is for I sections, and this is a channel or a box."
+
+
+def above_solver_case(P_formula: Numbers, P_solver: Numbers) -> tuple[Mask, str]:
+    too_high = np.greater(P_formula, 1.02 * P_solver)
+    return too_high, "The formula lies more than 2 % above the beam solver, on the unsafe side."
 
 
 def is_braced(span: LoadedSpan, L_b: Numbers) -> Mask:

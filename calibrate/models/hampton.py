@@ -6,7 +6,15 @@ from calibrate.arrays import Array, Labels, Numbers
 from calibrate.mechanics.critical_moment import three_factor_moment
 from calibrate.mechanics.rows import refuse
 from calibrate.mechanics.spans import loaded_span
-from calibrate.models.frp_inputs import SECTION_STEPS, SPAN_STEPS, cautions, is_braced, longer_span_case, quantities_of
+from calibrate.models.frp_inputs import (
+    SECTION_STEPS,
+    SPAN_STEPS,
+    cautions,
+    is_braced,
+    longer_span_case,
+    quantities_of,
+    shape_case,
+)
 from calibrate.models.hampton_solver import MODELS as SOLVER_MODELS
 from calibrate.models.hampton_solver import SOURCE
 from calibrate.models.model import Model, Quantity, Step
@@ -58,9 +66,12 @@ def buckling_load(M_x: Numbers, M_per_P: Numbers) -> Numbers:
     return M_x / M_per_P
 
 
-def caution(L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0, L_b: Numbers = np.nan) -> Labels:
+def caution(
+    L: Numbers, x_P: Numbers, L_2: Numbers = 0.0, L_3: Numbers = 0.0, L_b: Numbers = np.nan, shape: Labels | str = "I"
+) -> Labels:
     span = loaded_span(L, x_P, L_2, L_3)
     return cautions(
+        shape_case(shape),
         (np.abs(span.a / span.length - 0.5) > 0.17, "The load lies outside the middle third of its span."),
         longer_span_case(span),
         (is_braced(span, L_b), "L_b is shorter than the span, and the formula knows no braces."),

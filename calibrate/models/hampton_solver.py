@@ -6,10 +6,10 @@ import numpy as np
 
 from calibrate.arrays import Array, Labels, Numbers
 from calibrate.errors import InputError, RowError
-from calibrate.mechanics.sections import section_properties
 from calibrate.mechanics.spans import loaded_span
 from calibrate.mechanics.stress_points import section_corners
 from calibrate.models import frp_inputs as frp
+from calibrate.models.ltb_solver import shear_areas
 from calibrate.models.model import Model, Quantity, Step
 
 if TYPE_CHECKING:
@@ -17,11 +17,6 @@ if TYPE_CHECKING:
 
 SOURCE = "W. G. Hampton, PhD thesis, Old Dominion University, 2020"
 SMALL_TWIST = np.radians(10)
-
-
-def shear_areas(shape: Labels | str, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers) -> tuple[Array, Array]:
-    section = section_properties(shape, h, b, t_w, t_f)
-    return section.A_vz, section.A_vy
 
 
 def elastic_buckling_load(

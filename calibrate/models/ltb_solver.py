@@ -10,6 +10,7 @@ from calibrate.errors import InputError, RowError
 from calibrate.mechanics.critical_moment import LOADING_SPELLINGS, LOADINGS, restraint_spring
 from calibrate.mechanics.rows import GAP, choice_codes, refuse, require_not_negative
 from calibrate.mechanics.sections import section_properties
+from calibrate.models.frp_inputs import cautions
 from calibrate.models.model import TEXT, Quantity, Step
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class _Tests:
         return [self.L, *(span for span in (self.L_2, self.L_3, self.L_4, self.L_5) if span.any())]
 
 
-def _shear_areas(shape: Labels, h: Array, b: Array, t_w: Array, t_f: Array) -> tuple[Array, Array]:
+def shear_areas(shape: Labels | str, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers) -> tuple[Array, Array]:
     section = section_properties(shape, h, b, t_w, t_f)
     return section.A_vz, section.A_vy
 
@@ -234,6 +235,35 @@ def _check(tests: _Tests, loading: str) -> None:
         )
 
 
+def caution(
+    L_b: Numbers,
+    loading: Labels | str,
+    L: Numbers = np.nan,
+    x_P: Numbers = 0.0,
+    x_brace: Numbers = 0.0,
+    c_brace: Numbers = np.inf,
+    c_brace_twist: Numbers = 0.0,
+) -> Labels:
+    code = choice_codes(loading, _SPELLINGS, "loading")
+    placed = np.isin(code, [GAP, *(_SPELLINGS[name] for name in ("point", "two-point", "cantilever-point"))])
+    at_midspan = (code == _SPELLINGS["midspan-point"]) & np.isclose(x_P, L / 2, rtol=0.01)
+    stiffened = (np.isfinite(c_brace) & np.greater(c_brace, 0)) | np.greater(c_brace_twist, 0)
+    return cautions(
+        (
+            np.greater((L - L_b) / 2, 1.05 * L_b),
+            "The lengths beside L_b are longer than it, and may buckle first. They are not checked.",
+        ),
+        (
+            np.greater(x_P, 0) & ~placed & ~at_midspan,
+            'x_P has no effect with this loading. To place the loads, choose "point" or "two-point".',
+        ),
+        (
+            stiffened & ~np.greater(x_brace, 0),
+            "A brace's stiffness has no effect without x_brace.",
+        ),
+    )
+
+
 QUANTITIES = (
     *(
         Quantity(f"L_{n}", "mm", f"solver: span {n} from the left, after L; 0 for none", positive=False)
@@ -257,7 +287,12 @@ QUANTITIES = (
     Quantity("shear_deformation", TEXT, 'solver: "yes" or "no"'),
     Quantity("A_vz", "mm^2", "shear area for a vertical force"),
     Quantity("A_vy", "mm^2", "shear area for a lateral force"),
+    Quantity("caution", TEXT, "solver: what the analysis of a test leaves out"),
 )
 
 _SOLVER = {"critical_moment": "solver"}
-STEPS = (Step(("A_vz", "A_vy"), _shear_areas, when=_SOLVER), Step(("M_cr",), solver_moment, when=_SOLVER))
+STEPS = (
+    Step(("A_vz", "A_vy"), shear_areas, when=_SOLVER),
+    Step(("M_cr",), solver_moment, when=_SOLVER),
+    Step(("caution",), caution, when=_SOLVER),
+)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from calibrate.arrays import Array, Labels, Numbers
+from calibrate.arrays import Array, Labels, Mask, Numbers
 from calibrate.mechanics.rows import choice_codes, refuse
 from calibrate.mechanics.sections import I_SHAPE, shape_codes
 from calibrate.mechanics.torsion import unit_twist
 from calibrate.models import frp_inputs as frp
+from calibrate.models.ltb_solver import solver_moment
 from calibrate.models.model import TEXT, Model, Quantity, Step
 
 TWIST_LIMIT = np.radians(6)
@@ -63,10 +64,29 @@ def governing_load(P_cr: Numbers, P_crack: Numbers) -> tuple[Array, Labels]:
     return frp.governing({"buckling": P_cr, "cracking": P_crack})
 
 
-def slenderness_caution(slenderness: Numbers) -> Labels:
+def _slenderness_case(slenderness: Numbers) -> tuple[Mask, str]:
     low, high = TESTED_SLENDERNESS
     outside = np.less(slenderness, low) | np.greater(slenderness, high)
-    return frp.cautions((outside, f"L/r lies outside {low} to {high}, the range of the tests behind the strain."))
+    return outside, f"L/r lies outside {low} to {high}, the range of the tests behind the strain."
+
+
+def slenderness_caution(slenderness: Numbers, shape: Labels | str = "I") -> Labels:
+    return frp.cautions(frp.shape_case(shape), _slenderness_case(slenderness))
+
+
+def solver_load(
+    E: Numbers, G: Numbers, I_z: Numbers, I_t: Numbers, I_w: Numbers, L: Numbers, a: Numbers, z_g: Numbers = 0.0
+) -> Array:
+    _check_distance(a, L)
+    return np.asarray(solver_moment(E, G, I_z, I_t, I_w, L, "two-point", x_P=a, z_g=z_g) / a)
+
+
+def buckling_caution(P_cr: Numbers, P_solver: Numbers, shape: Labels | str = "I") -> Labels:
+    return frp.cautions(frp.shape_case(shape), frp.above_solver_case(P_cr, P_solver))
+
+
+def governing_caution(P_cr: Numbers, P_solver: Numbers, slenderness: Numbers, shape: Labels | str = "I") -> Labels:
+    return frp.cautions(frp.shape_case(shape), frp.above_solver_case(P_cr, P_solver), _slenderness_case(slenderness))
 
 
 def strain_caution(slenderness: Numbers) -> Labels:
@@ -138,6 +158,7 @@ _QUANTITIES = (
     Quantity("eps_induced", "", "flange-tip strain from lateral bending and warping"),
     Quantity("sigma_t", "MPa", "total flange-tip stress under P"),
     Quantity("P_cr", "N", "each load at buckling"),
+    Quantity("P_solver", "N", "each load at buckling by the beam solver, for the caution only"),
     Quantity("P_crack", "N", "each load when the flange tip reaches F_L"),
     Quantity("x_T", "mm", "distance of the torque from one end; midspan unless given"),
     Quantity("T", "N*mm", "torque for the reported twist and stresses"),
@@ -159,7 +180,10 @@ _LOAD_STEPS = (
     frp.alias("r_t", "P_cr", limit_state="buckling"),
     frp.alias("r_t", "P_crack", limit_state="cracking"),
     Step(("r_t", "mode"), governing_load, {"limit_state": "governing"}),
-    *(Step(("caution",), slenderness_caution, {"limit_state": state}) for state in ("cracking", "governing")),
+    Step(("P_solver",), solver_load),
+    Step(("caution",), buckling_caution, {"limit_state": "buckling"}),
+    Step(("caution",), slenderness_caution, {"limit_state": "cracking"}),
+    Step(("caution",), governing_caution, {"limit_state": "governing"}),
 )
 _PREDICTED_STRAIN_STEPS = (*_STRAIN_STEPS, frp.alias("r_t", "eps_induced"), Step(("caution",), strain_caution))
 _TORSION_STEPS = (
@@ -183,13 +207,14 @@ MODELS: tuple[Model, ...] = (
         source=f"{_SOURCE}, eqs. 1 to 10",
         validity=(
             "Doubly symmetric I-beams between forks, with two equal loads at the same distance from the supports. "
-            f"The buckling load is a one-term energy solution, a little above the exact one. {_TENTATIVE}"
+            "The buckling load is a one-term energy solution, above the exact one: where it is more than 2 % above "
+            f"the beam solver, it draws a warning. {_TENTATIVE}"
         ),
         quantities=frp.quantities_of(_LOAD_STEPS, *_QUANTITIES, Quantity("r_t", "N", "each of the two loads")),
         steps=_LOAD_STEPS,
         switches={"limit_state": ("buckling", "cracking", "governing")},
         reported=("mode", "P_cr", "P_crack", "slenderness", "eps_induced", "sigma_t"),
-        never_from_columns=("mode", "caution", "P_cr", "P_crack", "slenderness", "eps_induced", "sigma_t"),
+        never_from_columns=("mode", "caution", "P_cr", "P_solver", "P_crack", "slenderness", "eps_induced", "sigma_t"),
     ),
     Model(
         name="sirjani-strain",

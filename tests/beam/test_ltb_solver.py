@@ -36,6 +36,20 @@ def test_hamptons_one_two_and_three_spans():
     assert M_cr == approx([1.501 * 18.75, 2.557 * 13.73, 4.394 * 10.48], rel=0.003)
 
 
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({"loading": "two-point", "x_P": 2500, "L_b": 1000}, "may buckle first"),
+        ({"loading": "midspan-point", "x_P": 1000}, "x_P has no effect"),
+        ({"loading": "midspan-point", "c_brace": 100}, "without x_brace"),
+    ],
+)
+def test_what_the_analysis_leaves_out_is_told(inputs, words):
+    beam = IPE | {"critical_moment": "solver", "L": 6000, "M_R": 1e8, "alpha": 0.34}
+    assert calibrate.evaluate_model("ltb", **beam, loading="third-points", L_b=2000)["caution"] == ""
+    assert words in calibrate.evaluate_model("ltb", **beam, **inputs)["caution"]
+
+
 def test_an_effective_length_between_free_and_fixed():
     k = np.array([0.5, 0.6, 0.7, 0.9, 1])
     M_cr = solver_moment(**IPE, L_b=5000, loading="uniform-moment", k=k, k_w=k)

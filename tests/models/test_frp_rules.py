@@ -132,6 +132,11 @@ def test_a_layup_stands_in_for_the_panel_constants():
         ("davalos", {"t_w": 2}, "web may buckle"),
         ("hampton", {"x_P": 600}, "middle third"),
         ("sirjani", {"limit_state": "cracking", "L": 9000}, "L/r lies outside"),
+        ("sirjani", {"a": 1500, "z_g": -100}, "unsafe side"),
+        ("sirjani", {"limit_state": "governing", "a": 1500, "z_g": -100}, "unsafe side"),
+        ("sirjani", {"shape": "channel"}, "for I sections"),
+        ("hampton", {"shape": "box"}, "for I sections"),
+        ("asce", {"limit_state": "ltb", "shape": "channel"}, "for I sections"),
         ("cantilever", {"L": 3000, "z_g": 100}, "unsafe side"),
     ],
 )
