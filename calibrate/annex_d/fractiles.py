@@ -1,6 +1,7 @@
 """Fractile factors k_n and k_d,n: EN 1990:2002, Tables D1 and D2, and the expressions behind them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -62,7 +63,7 @@ class Fractiles:
         """Return the smallest n that has both factors."""
         return next(n for n in range(1, 5) if np.isfinite(self.characteristic(n) + self.design(n)))
 
-    def _factor(self, n: Numbers, stated: float | None, table: dict[str, tuple[float, ...]], p: float) -> Array:
+    def _factor(self, n: Numbers, stated: float | None, table: Mapping[str, tuple[float, ...]], p: float) -> Array:
         size = np.asarray(n, dtype=float)
         if stated is not None:
             return np.full_like(size, stated)

@@ -66,10 +66,11 @@ def main() -> None:
             stream.reconfigure(errors="calibrate-spell-out")
     try:
         app(prog_name="calibrate")
-    except SystemExit as exit_:
-        if exit_.code == INTERRUPTED:
-            print("Stopped. Any earlier outputs are whole.", file=sys.stderr)
-        raise
+    except (SystemExit, KeyboardInterrupt) as stop:
+        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+            raise
+        print("Stopped. Any earlier outputs are whole.", file=sys.stderr)
+        sys.exit(INTERRUPTED)
     except InputError as error:
         print(_CONTROL.sub(" ", str(error)), file=sys.stderr)
         sys.exit(INPUT_FAULT)

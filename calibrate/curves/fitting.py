@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, special
 
 from calibrate.arrays import Array
-from calibrate.curves.families import STANDARD_CURVES
+from calibrate.curves.families import STANDARD_CURVES, next_standard_curve
 
 LARGEST_ALPHA = 5.0
 LARGEST_PLATEAU = 1.0
@@ -116,9 +116,9 @@ def _doubt(interval: tuple[float, float] | None, plateau_interval: tuple[float, 
 
 
 def fit_target(gamma_M_star: Callable[[float], float], target: float) -> Estimate:
-    """Return the smallest α_LT with γ_M* ≤ target. γ_M* need not fall steadily, so trials go up from zero."""
+    """Return the smallest α_LT with γ_M* ≤ target. γ_M* may fall and rise again, so trials go up from zero."""
     factors: list[float] = []
-    for alpha in _TRIAL_ALPHAS:
+    for at, alpha in enumerate(_TRIAL_ALPHAS):
         factors.append(gamma_M_star(alpha))
         if np.isnan(factors[-1]):
             return Estimate(None, "There are too few tests for γ_M*.", determined=False)
@@ -126,13 +126,28 @@ def fit_target(gamma_M_star: Callable[[float], float], target: float) -> Estimat
             remark = f"The search ends on its bound: α_LT = 0 already gives γ_M* = {factors[0]:.3f}."
             return Estimate(0.0, remark, on_bound=True)
         if factors[-1] <= target:
-            tolerance = 1e-7
-            before = _TRIAL_ALPHAS[len(factors) - 2]
-            root = optimize.brentq(lambda trial: gamma_M_star(trial) - target, before, alpha, xtol=tolerance / 2)
-            return Estimate(min(float(root) + tolerance, alpha))  # on the safe side of the root
+            return _crossing(gamma_M_star, target, _TRIAL_ALPHAS[at - 1], alpha)
     best = int(np.argmin(factors))
+    around = _TRIAL_ALPHAS[max(best - 1, 0) : best + 2]
+    dip = optimize.minimize_scalar(gamma_M_star, bounds=(around[0], around[-1]), method="bounded")
+    if dip.fun <= target:
+        return _crossing(gamma_M_star, target, around[0], float(dip.x))
     remark = (
-        f"No α_LT from 0 to {LARGEST_ALPHA:g} brings γ_M* down to {target:g}; the lowest found is {factors[best]:.3f}, "
-        f"at α_LT = {_TRIAL_ALPHAS[best]:g}. Raise the target, or improve the model."
+        f"No α_LT from 0 to {LARGEST_ALPHA:g} brings γ_M* down to {target:g}; the lowest is {dip.fun:.3f}, "
+        f"at α_LT = {dip.x:.2f}. Raise the target, or improve the model."
     )
     return Estimate(None, remark, determined=False)
+
+
+def _crossing(gamma_M_star: Callable[[float], float], target: float, missing: float, meeting: float) -> Estimate:
+    tolerance = 1e-7
+    root = optimize.brentq(lambda trial: gamma_M_star(trial) - target, missing, meeting, xtol=tolerance / 2)
+    alpha = min(float(root) + tolerance, meeting)  # on the safe side of the root
+    letter = next_standard_curve(alpha)
+    if letter and (factor := gamma_M_star(STANDARD_CURVES[letter])) > target:
+        return Estimate(
+            alpha,
+            f"γ_M* rises again beyond it: curve {letter} gives {factor:.3f}, and misses the target.",
+            determined=False,
+        )
+    return Estimate(alpha)

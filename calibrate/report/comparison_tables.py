@@ -7,7 +7,8 @@ from calibrate.report.exhibit import Exhibit
 from calibrate.report.tables import SYMBOLS, setting_text
 from calibrate.report.text import format_value
 from calibrate.study.comparison import Comparison, GroupChange
-from calibrate.study.groups import OVERALL, count
+from calibrate.study.groups import count
+from calibrate.study.result import OVERALL
 
 
 def comparison_sentences(comparison: Comparison) -> list[str]:
@@ -21,12 +22,11 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
         f"Settings changed: {listing([s.name for s in c.settings])}." if c.settings else "The settings are the same."
     )
     groups = [group for group in c.groups if group.name != OVERALL]
-    if c.added and any(group.parts for group in groups):
-        for symbol, below in (
-            ("r_k", [name for group in groups for name in group.below_old_r_k]),
-            ("r_d", [name for group in groups for name in group.below_old_r_d]),
-        ):
+    if len(c.added) > len(c.unchecked):
+        for symbol, below in (("r_k", c.below_old_r_k), ("r_d", c.below_old_r_d)):
             sentences.append(f"New tests below the old {symbol}: {listing(below) or 'none'}.")
+    if c.unchecked:
+        sentences.append(f"The old result has no r_k or r_d for: {listing(c.unchecked, 5)}.")
     fates: dict[str, list[str]] = {}
     for group in groups:
         if fate := _fate(group):
@@ -88,8 +88,7 @@ def _exhibits(c: Comparison) -> Iterator[Exhibit]:
         ("Key", "Before", "After"),
         [(s.name, setting_text(s.before), setting_text(s.after)) for s in c.settings],
     )
-    below = {name: "below the old r_k" for g in c.groups if g.name != OVERALL for name in g.below_old_r_k}
-    below |= {name: "below the old r_d" for g in c.groups if g.name != OVERALL for name in g.below_old_r_d}
+    below = dict.fromkeys(c.below_old_r_k, "below the old r_k") | dict.fromkeys(c.below_old_r_d, "below the old r_d")
     changed = [
         (name, "changed", "; ".join(f"{d.name}: {_precise(d.before)} → {_precise(d.after)}" for d in differences))
         for name, differences in zip(c.changed, c.changes, strict=True)

@@ -3,6 +3,7 @@
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from calibrate.errors import Notice, listing
 from calibrate.report import tables
@@ -13,6 +14,7 @@ from calibrate.report.wording import stated_curve, verdict
 from calibrate.study.comparison import Comparison
 from calibrate.study.groups import count
 from calibrate.study.result import Exclusion, Findings
+from calibrate.study.wiring import DEFAULT
 from calibrate.tables import Reading
 
 WIDTH = 110
@@ -32,7 +34,7 @@ def paragraph(text: str, bullet: str = "") -> str:
 
 def exhibit_text(exhibit: Exhibit, *, titled: bool = True, limit: int = _MOST_ROWS) -> str:
     more = len(exhibit.frame) - limit
-    lines = [exhibit.title if titled else "", text_table(exhibit.header, exhibit.text_rows(limit))]
+    lines = [one_line(exhibit.title) if titled else "", text_table(exhibit.header, exhibit.text_rows(limit))]
     lines += [f"… and {count(more, 'more row')}." if more > 0 else "", paragraph(exhibit.note)]
     return "\n".join(filter(None, lines))
 
@@ -67,12 +69,19 @@ def summary_text(findings: Findings) -> str:
     others = tables.present(tables.prior(findings), tables.ranking(findings), _short_fits(findings))
     return blocks(
         [paragraph(text) for text in (findings.title, findings.study.note) if text],
-        reading_lines(findings.readings, findings.excluded),
-        exhibit_text(tables.factors(findings), titled=False),
+        [*reading_lines(findings.readings, findings.excluded), *_defaults(findings)],
+        exhibit_text(tables.factors(findings), titled=bool(findings.ranking)),
         paragraph(" ".join(filter(None, [stated_curve(findings), *verdict(findings)]))),
         *map(exhibit_text, others),
         warning_lines(findings.warnings),
     )
+
+
+def _defaults(findings: Findings) -> list[str]:
+    taken = [
+        f"{i.name} = {i.origin.removesuffix(DEFAULT)}" for i in findings.model.inputs if i.origin.endswith(DEFAULT)
+    ]
+    return [paragraph(f"Not given, so taken by default: {', '.join(taken)}.")] if taken else []
 
 
 def _short_fits(findings: Findings) -> Exhibit | None:
@@ -81,7 +90,7 @@ def _short_fits(findings: Findings) -> Exhibit | None:
     for group in findings.all_groups:
         for fit in group.buckling.fits if group.buckling else ():
             method = fit.method if fit.method == "least-squares" else f"{fit.method}: {fit.basis}"
-            cell = "none" if fit.alpha is None else f"{fit.alpha:.2f} ({fit.standard_curve or '> d'})"
+            cell = "none" if fit.alpha is None else f"{fit.alpha:.3f} ({fit.standard_curve or '> d'})"
             rows.setdefault(method, []).append(cell)
     header = ("Method", *(group.name for group in findings.all_groups))
     title = "Fitted α_LT (and the next standard curve on the safe side)"
@@ -90,9 +99,12 @@ def _short_fits(findings: Findings) -> Exhibit | None:
 
 
 def comparison_text(comparison: Comparison) -> str:
-    limits = {"change-settings": 10, "change-tests": min(len(comparison.changed), 10)}
-    exhibits = [(exhibit, limits.get(exhibit.key, _MOST_ROWS)) for exhibit in comparison_exhibits(comparison)]
+    *exhibits, last = comparison_exhibits(comparison)
+    if last.key != "change-tests":
+        exhibits.append(last)
+    elif comparison.changed:  # the sentences name those added and removed
+        exhibits.append(replace(last, title="Tests that changed", frame=last.frame[: len(comparison.changed)]))
     return blocks(
         ["What changed", *(paragraph(sentence, "- ") for sentence in comparison_sentences(comparison))],
-        *(exhibit_text(exhibit, limit=limit) for exhibit, limit in exhibits if limit),
+        *(exhibit_text(e, limit=10 if e.key in ("change-settings", "change-tests") else _MOST_ROWS) for e in exhibits),
     )

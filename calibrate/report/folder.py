@@ -18,12 +18,18 @@ EARLIER = "earlier"
 
 
 def write_files(
-    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), *, keep_earlier: bool = False
+    folder: Path,
+    files: Mapping[str, bytes],
+    inputs: Iterable[Path] = (),
+    *,
+    keep_earlier: bool = False,
+    keep_others: bool = False,
 ) -> list[Notice]:
     """Replace the outputs in `folder` by `files`, and return word of whatever was set aside.
 
     Only a file that the folder's manifest shows to be ours, and unchanged, is ever discarded.
     With `keep_earlier`, the earlier outputs move to a numbered folder instead.
+    With `keep_others`, those that `files` does not replace stay where they are.
     """
     try:
         ours = _manifest(folder)
@@ -32,11 +38,16 @@ def write_files(
         staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
         try:
             checksums = {name: _checksum(content) for name, content in files.items()}
-            staged = {**files, MANIFEST: json.dumps(checksums, indent=1).encode()}
+            listed = ours | checksums if keep_others else checksums
+            staged = {**files, MANIFEST: json.dumps(listed, indent=1).encode()}
             for name, content in staged.items():
                 (staging / "new" / name).parent.mkdir(parents=True, exist_ok=True)
                 (staging / "new" / name).write_bytes(content)
-            old = [name for name in {**ours, **staged} if _is_replaceable(folder / name, sources)]
+            old = [
+                name
+                for name in (staged if keep_others else {**ours, **staged})
+                if _is_replaceable(folder / name, sources)
+            ]
             moves, notices = _set_aside(folder, old, ours, checksums, staging / "old", keep_earlier=keep_earlier)
             _move_all([*moves, *((staging / "new" / name, folder / name) for name in staged)])
         except _Stranded:

@@ -44,9 +44,10 @@ def write_outputs(
     progress("Writing results.json")
     text = to_json(results_document(findings)) + "\n"
     files = {RESULTS_FILE: text.encode()}
-    differs, comparison = False, None
+    differs, same, comparison = False, False, None
     with suppress(OSError):
-        differs = (folder / RESULTS_FILE).read_bytes() != files[RESULTS_FILE]
+        same = (folder / RESULTS_FILE).read_bytes() == files[RESULTS_FILE]
+        differs = not same
     if baseline is not None:
         comparison = compare_results(baseline, json.loads(text))
     elif differs:
@@ -57,7 +58,7 @@ def write_outputs(
     if "curves" in kinds and (curves := curves_frame(findings)) is not None:
         files["curves.csv"] = csv_bytes(curves)
     files |= _papers(findings, comparison, kinds, progress)
-    notices = write_files(folder, files, findings.files, keep_earlier=differs)
+    notices = write_files(folder, files, findings.files, keep_earlier=differs, keep_others=same)
     return Written(folder, list(files), text, comparison, notices)
 
 

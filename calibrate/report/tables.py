@@ -50,7 +50,8 @@ def factors(findings: Findings) -> Exhibit:
         if findings.model.shows_phi:
             row |= {"φ = 1/γ_M": 1 / c.gamma_M, "φ* = 1/γ_M*": 1 / c.gamma_M_star}
         rows.append(row)
-    return Exhibit("factors", "Partial factors", pd.DataFrame(rows), WHICH_FACTOR)
+    title = f"Partial factors of the first model, {findings.model.title}" if findings.ranking else "Partial factors"
+    return Exhibit("factors", title, pd.DataFrame(rows), WHICH_FACTOR)
 
 
 def verdicts(findings: Findings) -> Exhibit | None:

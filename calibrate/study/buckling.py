@@ -19,6 +19,7 @@ from calibrate.study.result import Buckling, Curve, Decision, Fit, Group
 from calibrate.study.schema import Study
 
 CURVE_STEP = 0.05
+PLAUSIBLE_SLENDERNESS = (0.05, 10)
 WEAK_BAND = 1.10
 
 
@@ -157,6 +158,16 @@ def _decisions(
         )
         yield Decision(
             curve, alpha, band, own.n, own.b, own.V_delta, own.gamma_M, own.gamma_M_star, shared.gamma_M_star
+        )
+
+
+def slenderness_notices(trials: CurveTrials) -> Iterator[Notice]:
+    low, high = trials.slenderness.min(), trials.slenderness.max()
+    if low < PLAUSIBLE_SLENDERNESS[0] or high > PLAUSIBLE_SLENDERNESS[1]:
+        yield Notice(
+            "implausible-slenderness",
+            f"λ_LT runs from {low:.3g} to {high:.3g}, which real beams hardly do. Check the units: a column without "
+            "one is taken to be in N, mm and MPa.",
         )
 
 

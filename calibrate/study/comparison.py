@@ -13,6 +13,7 @@ import numpy as np
 
 from calibrate.annex_d.resistance import DesignValues, Sample, design_values
 from calibrate.errors import InputError
+from calibrate.study.result import OVERALL, UNGROUPED
 from calibrate.study.schema import AnnexDSettings
 from calibrate.study.schema_base import check_format
 
@@ -52,6 +53,11 @@ class Comparison:
     """For each of `changed`, what differs: r_e in the new result's unit, and inputs in N, mm and MPa."""
     settings: Sequence[Difference]
     groups: Sequence[GroupChange]
+    below_old_r_k: Sequence[str]
+    """New tests below the old value of their group or, where that had none, of all the old tests together."""
+    below_old_r_d: Sequence[str]
+    unchecked: Sequence[str]
+    """New tests for which the old result has no such value."""
 
 
 def load_results(path: Path) -> Document:
@@ -82,11 +88,16 @@ def _compare(old: Document, new: Document) -> Comparison:
     pairs, removed, added = _match(before, after)
     changes = [(b["id"], found) for a, b in pairs if (found := list(_test_differences(a, b)))]
     old_groups, new_groups = _groups(old), _groups(new)
+    if bool(old.get("overall")) != bool(new.get("overall")):  # a lone group is all the tests of its run
+        lone = new_groups if old.get("overall") else old_groups
+        lone[OVERALL] = lone.pop(UNGROUPED) if UNGROUPED in lone else next(iter(lone.values()))
     groups = []
-    for name in {**new_groups, **old_groups}:
-        is_overall = name == (new.get("overall") or old.get("overall") or {}).get("name")
-        was, fresh = ([t for t in tests if is_overall or t["group"] == name] for tests in (before, added))
+    for name in sorted({**new_groups, **old_groups}, key=OVERALL.__eq__):
+        was, fresh = ([test for test in tests if name in (OVERALL, test["group"])] for tests in (before, added))
         groups.append(_group_change(name, old_groups.get(name), new_groups.get(name), was, fresh, old))
+    checked = {group.name: group for group in groups if group.name != OVERALL and _has_factors(group.before)}
+    pooled = next((group for group in groups if group.name == OVERALL and _has_factors(group.before)), None)
+    below = [_below(added, checked, pooled, level) for level in ("below_old_r_k", "below_old_r_d")]
     old_settings, new_settings = dict(flat_settings(old["settings"])), dict(flat_settings(new["settings"]))
     settings = [
         Difference(key, old_settings.get(key), new_settings.get(key))
@@ -100,7 +111,22 @@ def _compare(old: Document, new: Document) -> Comparison:
         changes=[found for _, found in changes],
         settings=settings,
         groups=groups,
+        below_old_r_k=below[0],
+        below_old_r_d=below[1],
+        unchecked=[] if pooled else [test["id"] for test in added if test["group"] not in checked],
     )
+
+
+def _has_factors(summary: Document | None) -> bool:
+    return summary is not None and summary["gamma_M_star"] is not None
+
+
+def _below(
+    added: Sequence[Test], checked: Mapping[str, GroupChange], pooled: GroupChange | None, level: str
+) -> list[str]:
+    low = {name: set(getattr(group, level)) for name, group in checked.items()}
+    otherwise = set(getattr(pooled, level, ()))
+    return [test["id"] for test in added if test["id"] in low.get(test["group"], otherwise)]
 
 
 def _groups(document: Document) -> dict[str, Document]:
@@ -156,7 +182,7 @@ def _match(before: list[Test], after: list[Test]) -> tuple[list[tuple[Test, Test
 def _test_differences(old: Test, new: Test) -> Iterator[Difference]:
     values = [("r_e", old["r_e"], new["r_e"])]
     values += [(name, old["inputs"][name], value) for name, value in new["inputs"].items() if name in old["inputs"]]
-    if "all" not in (old["group"], new["group"]) and old["group"].count(" / ") == new["group"].count(" / "):
+    if UNGROUPED not in (old["group"], new["group"]) and old["group"].count(" / ") == new["group"].count(" / "):
         values.append(("group", old["group"], new["group"]))
     for name, before, after in values:
         is_number = isinstance(before, float) and isinstance(after, float)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from calibrate.curves.families import FAMILIES
 from calibrate.models.model import RESISTANCE
-from calibrate.study.model_setup import CAUTION, STATISTICS, WiredModel
+from calibrate.study.model_setup import CAUTION, WiredModel
 from calibrate.study.result import Input, ModelSummary
 from calibrate.study.schema import AnnexDSettings, Study, Variable
+from calibrate.study.variable_statistics import STATISTICS
 from calibrate.study.wiring import written
 
 

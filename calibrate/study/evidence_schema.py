@@ -24,6 +24,7 @@ class DiagnosticsSettings(Section):
     categories: list[str] | None = Field(
         None, description="Columns whose categories are compared. By default, the text columns with few values."
     )
+    trends: list[str] = Field([], description="Columns to check for a trend, besides the model's inputs.")
     confidence: float = Field(0.95, ge=0.5, le=0.999, description="The confidence of the intervals.")
     bootstrap: Literal["auto", "studentised", "parametric"] = Field(
         "auto", description='How intervals are made. "auto" is parametric where there are too few tests to resample.'

@@ -14,12 +14,14 @@ from calibrate.curves.fitting import Estimate, fit_least_squares, fit_target
 from calibrate.curves.imperfections import affine_twist, generalised_imperfection
 from calibrate.errors import InputError, Notice, listing
 from calibrate.mechanics.critical_moment import lateral_buckling_load, three_factor_moment
+from calibrate.study.amounts import amount_term
 from calibrate.study.buckling import CurveTrials
 from calibrate.study.groups import rows_by_label
 from calibrate.study.prediction import MEASURED
 from calibrate.study.result import BeamImperfection, Fit, Group
 from calibrate.study.schema import FitSettings, Study
 from calibrate.study.wiring import Wiring
+from calibrate.tables.units import LENGTH, NUMBER
 
 NAMED_TOLERANCES = {"EN 13706-2": "0.0005 * L^2 / 1000"}
 """The limit on a pultruded profile's bow, 0.0005·L² in metres, as Nguyen (2014), section 4.4, quotes it."""
@@ -38,12 +40,9 @@ class Imperfections:
 
     @classmethod
     def of(cls, wiring: Wiring, settings: FitSettings, rows: Indices, beams: Labels, trials: CurveTrials) -> Self:
-        bows = {
-            f"the tolerance {text}": wiring.expression(NAMED_TOLERANCES.get(text, text), "fit.tolerances")
-            for text in settings.tolerances
-        }
+        bows = {f"the tolerance {text}": _bow(wiring, text, "fit.tolerances") for text in settings.tolerances}
         if settings.bow or not bows or wiring.table.find("v_0") or "v_0" in wiring.variables:
-            bows = {MEASURED_BOW: wiring.expression(settings.bow or "v_0", "fit.bow"), **bows}
+            bows = {MEASURED_BOW: _bow(wiring, settings.bow or "v_0", "fit.bow"), **bows}
         assert wiring.plan
         span = "L" if wiring.plan.is_available("L") else "L_b"
         keys = [wiring.name(name) for name in ("E", "G", "I_z", "I_t", "I_w", span, "W_y", "W_z", "W_w", "M_R")]
@@ -85,6 +84,17 @@ class Imperfections:
                 for beam in descending[:_MOST_BEAMS_LISTED]
             ]
             yield basis, Estimate(beams[0].alpha, remark), beams
+
+
+def _bow(wiring: Wiring, text: str, key: str) -> str:
+    with wiring.reading(key, text):
+        bow = wiring.term(
+            amount_term(NAMED_TOLERANCES.get(text, text), wiring.table, by=None, unit=None, is_literal=False)
+        )
+        dimension = wiring.dimensions[bow]
+        if dimension == NUMBER or (bow in wiring.columns and dimension not in (None, LENGTH)):
+            raise InputError(f'"{text}" is no length. Write a bow like "L/1000" or "2 mm".')
+    return bow
 
 
 def check_fit(study: Study, trials: CurveTrials | None, place: str) -> None:

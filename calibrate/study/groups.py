@@ -9,10 +9,9 @@ from calibrate.annex_d.prior import MOST_TESTS, prior_estimate
 from calibrate.annex_d.resistance import Sample, calibrate_resistance, correction_factor
 from calibrate.arrays import Indices, Labels
 from calibrate.errors import InputError, Notice, listing
-from calibrate.study.result import Group, Verdict
+from calibrate.study.result import OVERALL, Group, Verdict
 from calibrate.study.schema import Study
 
-OVERALL = "All tests"
 PLAUSIBLE_B = (0.5, 2.0)
 ESTIMATOR_GAP = 0.05
 
@@ -36,8 +35,17 @@ def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Stud
     series_size = len(whole) if study.annex_d.fractiles_from == "series" else None
     calibration = calibrate_resistance(sample, rules, series_size=series_size)
     problem = prior = verdict = None
+    if calibration.k_dn < calibration.k_n:
+        raise InputError(
+            f"annex_d: for {count(len(rows), 'test')}, k_d,n = {calibration.k_dn:.2f} is below k_n = "
+            f"{calibration.k_n:.2f}, "
+            "which puts the design value above the characteristic one. Correct k_n or k_dn."
+        )
     if math.isnan(calibration.gamma_M):
-        problem = f"{count(len(rows), 'test')}, but γ_M needs at least {max(rules.fewest_tests, len(rows) + 1)}."
+        problem = (
+            f"{count(len(rows), 'test')}, but γ_M needs at least "
+            f"{max(2 if series_size else rules.fewest_tests, len(rows) + 1)}."
+        )
     if V_r is not None and len(rows) <= MOST_TESTS:
         try:
             prior = prior_estimate(sample.r_e, V_r)
@@ -64,11 +72,11 @@ def group_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
                 "Its r_k comes from prior knowledge (D8.4)." if group.prior else "Add tests, or join it to another."
             )
             yield Notice("too-few-tests", f"{of(group)} has {group.problem} {remedy}")
-        elif group.calibration.n < 10 and not group.series_size and study.annex_d.k_dn is None:
+        elif group.calibration.n < 10:
             yield Notice(
                 "few-tests",
-                f"{of(group)} has only {group.calibration.n} tests, so k_d,n is {group.calibration.k_dn:.2f} and V_δ "
-                "is poorly known. Its factors prove little: add tests before relying on them.",
+                f"{of(group)} has only {group.calibration.n} tests, so V_δ is poorly known (k_d,n is "
+                f"{group.calibration.k_dn:.2f}). Its factors prove little: add tests before relying on them.",
             )
     if far := [g for g in groups if not PLAUSIBLE_B[0] <= g.calibration.b <= PLAUSIBLE_B[1]]:
         found = listing([f"{g.calibration.b:.4g}" + (f" for {g.name}" if study.data.group_by else "") for g in far])

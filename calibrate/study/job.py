@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.errors import InputError
+from calibrate.errors import InputError, Notice
 from calibrate.models.catalogue import MODELS
 from calibrate.study.formulas.parsing import parse
 from calibrate.study.python_model import python_file
@@ -115,6 +115,9 @@ def open_job(
         content["data"] |= {**overrides, "units": study.data.units | overrides.get("units", {})}
         study = validated(Study, content, "The command line")
     table = _read_tests(study, path, data)
+    if data is not None and study.data.sources:
+        message = f"{table.title} takes the place of all the study's files: those under data.sources are not read."
+        table = replace(table, warnings=[*table.warnings, Notice("sources-replaced", message)])
     if path:
         name = path.resolve().parent.name if path.stem == "study" else path.stem
     else:

@@ -9,20 +9,19 @@ from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import InputError, Notice, suggestion
 from calibrate.models.catalogue import built_in_model
 from calibrate.models.model import RESISTANCE, Model
-from calibrate.study.amounts import amount_term, expression_term, known_unit, scaled
-from calibrate.study.formulas.evaluation import key_of
+from calibrate.study.amounts import expression_term, known_unit, scaled
 from calibrate.study.formulas.tree import Term
 from calibrate.study.graph import Values
 from calibrate.study.inputs import Plan
 from calibrate.study.job import Job
 from calibrate.study.python_model import load_python_model
-from calibrate.study.schema import Amount, ModelSettings, Variable
+from calibrate.study.schema import ModelSettings, Variable
 from calibrate.study.schema_base import validated
+from calibrate.study.variable_statistics import wire_statistics
 from calibrate.study.wiring import FILLED, Wiring
 from calibrate.tables import Column, Unit
 
 CAUTION = "caution"
-STATISTICS = ("cov", "sd", "mean", "nominal", "mean_to_nominal")
 
 
 @dataclass(frozen=True)
@@ -56,12 +55,7 @@ class WiredModel:
 def wire_model(job: Job, settings: ModelSettings, results: Collection[Column] = ()) -> WiredModel:
     wiring = new_wiring(job, settings, results)
     target = _target(job, settings, wiring)
-    on_the_way = wiring.graph.leading_to([target]).keys
-    statistics = {
-        name: {key: _statistic(wiring, name, variable, key) for key in STATISTICS if getattr(variable, key) is not None}
-        for name, variable in wiring.variables.items()
-        if name in on_the_way
-    }
+    statistics = wire_statistics(wiring, target)
     reported = {}
     if plan := wiring.plan:
         if idle := [name for name in settings.model_extra or {} if name not in {*plan.switches, *wiring.origins}]:
@@ -75,7 +69,7 @@ def wire_model(job: Job, settings: ModelSettings, results: Collection[Column] = 
         for name in (*plan.model.reported, CAUTION):
             if plan.model.quantity(name) and plan.is_available(name):
                 reported[name] = wiring.name(name, as_text=wiring.holds_text(name))
-    return WiredModel(settings, wiring, target, {name: keys for name, keys in statistics.items() if keys}, reported)
+    return WiredModel(settings, wiring, target, statistics, reported)
 
 
 def new_wiring(job: Job, settings: ModelSettings, results: Collection[Column] = ()) -> Wiring:
@@ -91,7 +85,9 @@ def new_wiring(job: Job, settings: ModelSettings, results: Collection[Column] = 
         model = built_in_model(settings.name)
     except InputError as error:
         raise InputError(f"{job.place('model.name')}: {error}") from None
-    if "curve" in model.switches and str(extra.get("curve")) in STANDARD_CURVES and "alpha" not in extra:
+    if "curve" in model.switches and str(extra.get("curve")) in STANDARD_CURVES:
+        if "alpha" in extra:
+            raise InputError(f"{job.place('model.curve')}: a curve's letter and alpha both set α_LT. Keep one of them.")
         extra["alpha"] = extra.pop("curve")
     switches = {name: str(extra.pop(name, choices[0])) for name, choices in model.switches.items()}
     for name, choice in switches.items():
@@ -102,8 +98,8 @@ def new_wiring(job: Job, settings: ModelSettings, results: Collection[Column] = 
             )
     for name, value in extra.items():
         variables[name] = _with_constant(job, model, name, value, variables.get(name, Variable()))
-    if "curve" in switches and (alpha := variables.get("alpha")) and alpha.value is not None:
-        variables["alpha"] = alpha.model_copy(update={"value": _without_letters(alpha.value, job)})
+    if "curve" in switches and (alpha := _alpha_without_letters(variables.get("alpha"), job)):
+        variables["alpha"] = alpha
     plan = Plan(model, switches, variables, job.table, results)
     wiring = Wiring(job.table, variables, job.study_name, plan)
     if job.study.fit and "curve" in switches and not plan.is_available("alpha"):
@@ -128,10 +124,17 @@ def _with_constant(job: Job, model: Model, name: str, value: object, variable: V
     return validated(Variable, variable.model_dump(exclude_unset=True) | {"value": value}, place)
 
 
-def _without_letters(amount: Amount, job: Job) -> Amount:
-    if isinstance(amount, dict):
-        return {label: _letter_as_number(entry, job) for label, entry in amount.items()}
-    return _letter_as_number(amount, job)
+def _alpha_without_letters(alpha: Variable | None, job: Job) -> Variable | None:
+    stated = alpha or Variable()
+    if isinstance(stated.value, dict):
+        return stated.model_copy(update={"value": {k: _letter_as_number(v, job) for k, v in stated.value.items()}})
+    if stated.value is not None:
+        return stated.model_copy(update={"value": _letter_as_number(stated.value, job)})
+    column = None if stated.formula else job.table.find(stated.column or "alpha")
+    if column and not column.is_numeric:
+        letters = {label: _letter_as_number(label, job) for label in dict.fromkeys(column.text) if label}
+        return stated.model_copy(update={"column": None, "by": column.name, "value": letters})
+    return alpha
 
 
 def _letter_as_number(alpha: float | str, job: Job) -> float | str:
@@ -194,19 +197,3 @@ def _warn_of_double_conversion(wiring: Wiring, unit: Unit) -> None:
             "not as the file has them. Check that it is written for those units."
         )
         wiring.notices.append(Notice("model-unit", message))
-
-
-def _statistic(wiring: Wiring, name: str, variable: Variable, key: str) -> str:
-    amount = getattr(variable, key)
-    has_dimension = key in ("sd", "mean", "nominal")
-    with wiring.reading(f"variables.{name}.{key}", amount):
-        unit = known_unit(variable.unit, f"variables.{name}.unit") if variable.unit and has_dimension else None
-        term = amount_term(amount, wiring.table, by=variable.by, unit=unit, is_literal=False)
-        entries = term.arguments[2::2] if term.kind == "lookup" else (term,)
-        column = wiring.columns.get(key_of(name, as_text=False))
-        is_bare = any(entry.kind == "number" and entry.dimension is None for entry in entries)
-        if has_dimension and is_bare and column and column.unit and column.unit.factor != 1:
-            raise InputError(
-                f'{name} is in {column.unit.label}. Say which unit this number has: unit = "{column.unit.label}".'
-            )
-        return wiring.term(term)

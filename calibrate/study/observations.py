@@ -75,6 +75,8 @@ def observe(
 ) -> Iterator[Observations]:
     rows, beams = selection.rows[used], specimens(selection)
     covariates = {name: series.values for name, series in tests.variables.items()}
+    for name in selection.job.study.diagnostics.trends:
+        covariates[name] = column_of(selection.job, name, "diagnostics.trends").numbers[rows]
     if tests.slenderness is not None:
         covariates = {"slenderness": tests.slenderness, **covariates}
     categories = _categories(selection, used)

@@ -13,6 +13,7 @@ from calibrate.study.formulas.evaluation import is_gap
 from calibrate.study.graph import Graph, Values
 from calibrate.study.model_setup import CAUTION, WiredModel
 from calibrate.study.selection import Selection
+from calibrate.study.variable_statistics import check_statistics
 
 MEASURED, MEAN, NOMINAL = 0, 1, 2
 """The first states. A step up and a step down follow for each scattered variable."""
@@ -80,7 +81,12 @@ def predict(wired: WiredModel, measured: Values, selection: Selection, keep: Col
     rows, graph = selection.rows, wired.wiring.graph.leading_to([wired.target])
     stated = {name: {k: measured[key] for k, key in keys.items()} for name, keys in wired.statistics.items()}
     _check_resistance(measured, wired, selection, "r_t")
-    notices = [notice for name in stated for notice in _check_statistics(name, stated[name], measured[name], selection)]
+    ids = selection.ids if len(rows) == len(selection.ids) else selection.ids[rows]
+    notices = [
+        notice
+        for name in stated
+        for notice in check_statistics(selection.job.place(f"variables.{name}"), stated[name], measured[name], ids)
+    ]
     mean, offsets = _mean_state(graph, rows, measured, {n: s["mean"] for n, s in stated.items() if "mean" in s})
     nominal = graph.vary(rows, mean, {n: change for n, s in stated.items() if (change := _to_nominal(s))}, offsets)
     _check_resistance(mean, wired, selection, "r_t at the mean values")
@@ -112,6 +118,11 @@ def predict(wired: WiredModel, measured: Values, selection: Selection, keep: Col
             f"{place}: the model has no value next to the mean values, so V_rt has none. Check the formula."
         )
     sample = Sample(selection.r_e[rows], measured[wired.target], mean[wired.target], nominal[wired.target], V_rt)
+    if idle := [name for name, effect in zip(scattered, effects, strict=True) if not effect.any()]:
+        message = (
+            f"The scatter of {listing(idle)} adds nothing to V_rt. For a variable whose mean is zero, give sd, not cov."
+        )
+        notices.append(Notice("scatter-without-effect", message))
     notices += _doubts(wired, measured, dict(zip(scattered, jumps, strict=True)), selection)
     return Prediction(
         wired, measured, sample, dict(zip(scattered, np.square(effects, out=effects), strict=True)), kept, notices
@@ -175,26 +186,3 @@ def _check_resistance(values: Values, wired: WiredModel, selection: Selection, l
             f"{selection.job.table.place(selection.rows[at], column)}: {label} {found}, but a resistance must be "
             f"finite and above zero. {advice}"
         )
-
-
-def _check_statistics(name: str, stated: Mapping[str, Array], measured: Array, selection: Selection) -> list[Notice]:
-    notices = []
-    for key, values in stated.items():
-        place = selection.job.place(f"variables.{name}.{key}")
-        wrong, demand = {
-            "cov": ((values < 0) | (values >= 1), 'from 0 to below 1: write 0.04 or "4 %" for 4 %'),
-            "sd": (values < 0, "zero or more"),
-            "mean_to_nominal": (values <= 0, "above zero"),
-        }.get(key, (np.False_, "finite"))
-        if (wrong := wrong | ~np.isfinite(values)).any():
-            at = int(np.argmax(wrong))
-            raise InputError(
-                f"{place}: it is {values[at]:g} for {selection.ids[selection.rows[at]]}, but must be {demand}."
-            )
-        if (
-            key in ("mean", "nominal")
-            and (np.abs(values - measured) > np.minimum(np.abs(values), np.abs(measured))).any()
-        ):
-            message = f"{place}: it is over twice or under half the measured {name} for some tests. Check its unit."
-            notices.append(Notice("far-from-measured", message))
-    return notices

@@ -16,6 +16,8 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError, suggestion
 from calibrate.models.model import RESISTANCE, Step
 
+_PROBES = 50
+
 
 def python_file(reference: str, folder: Path) -> tuple[Path, str]:
     """Split "file.py:function". The function is `resistance` where none is named."""
@@ -33,17 +35,30 @@ class PythonModel:
         return inspect.get_annotations(self.step.function).get(name) in (str, "str")
 
     def __call__(self, arguments: Mapping[str, Any]) -> Array:
-        """Call it on copies of the arrays or, if it is written for single numbers, test by test."""
+        """Call it on arrays or, if it is written for single numbers, test by test."""
         with _reporting_faults(self.path):
-            try:
-                result = self.step.function(**{name: np.array(values) for name, values in arguments.items()})
-            except (TypeError, ValueError):
-                result = None
-            shape = np.broadcast_shapes(*(np.shape(values) for values in arguments.values()))
-            # Code for single numbers may also run on arrays and mean something else, as `grade in ("A", "B")` does.
-            if result is None or np.shape(result) != shape:
+            result = self._on_arrays(arguments)
+            if result is None:
                 result = np.vectorize(self.step.function, otypes=[float])(**arguments)
-            return np.asarray(result, dtype=float)
+            return np.asarray(result)
+
+    def _on_arrays(self, arguments: Mapping[str, Any]) -> Array | None:
+        """Code for single numbers may run on arrays too, and mean something else: np.min([a, b]) then takes the least
+        of all tests. So some tests are computed alone as well, and must agree."""
+
+        def call(rows: slice) -> Array:
+            return np.asarray(self.step.function(**{k: np.array(v[rows]) for k, v in arguments.items()}), dtype=float)
+
+        size = max(map(len, arguments.values()), default=0)
+        try:
+            result, probes = call(slice(None)), range(0, size, max(1, size // _PROBES))
+            if result.shape == (size,) and all(
+                np.allclose(call(slice(at, at + 1)), result[at], rtol=1e-9, atol=0, equal_nan=True) for at in probes
+            ):
+                return result
+        except (TypeError, ValueError):
+            pass
+        return None
 
 
 def load_python_model(reference: str, folder: Path, *, allowed: bool) -> PythonModel:

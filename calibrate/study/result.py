@@ -16,6 +16,10 @@ from calibrate.study.evidence import Evidence
 from calibrate.study.schema import Study
 from calibrate.tables import Reading, Unit
 
+UNGROUPED = "all"
+"""The name of the one group of a study without group_by."""
+OVERALL = "All tests"
+
 
 @dataclass(frozen=True)
 class Exclusion:

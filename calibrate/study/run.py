@@ -5,19 +5,20 @@ from dataclasses import replace
 
 from calibrate.arrays import Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
-from calibrate.study.buckling import CurveTrials, band_notices, curve_inputs, examine_curves
+from calibrate.study.buckling import CurveTrials, band_notices, curve_inputs, examine_curves, slenderness_notices
 from calibrate.study.description import departures, describe_model
 from calibrate.study.evidence import gather_evidence
 from calibrate.study.fits import Imperfections, check_fit, fit_group, fit_notices
 from calibrate.study.groups import calibrate_groups, count, group_notices
 from calibrate.study.job import Job
-from calibrate.study.model_setup import STATISTICS, WiredModel, new_wiring, wire_model
+from calibrate.study.model_setup import WiredModel, new_wiring, wire_model
 from calibrate.study.observations import gather_tests, observe, specimens
 from calibrate.study.prediction import measure, predict
 from calibrate.study.ranking import rank_models
 from calibrate.study.result import Findings, Group
 from calibrate.study.result_unit import check_dimensions, result_unit
 from calibrate.study.selection import Selection, select_tests
+from calibrate.study.variable_statistics import STATISTICS
 
 
 def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> Findings:
@@ -45,7 +46,7 @@ def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> F
 
     progress("Annex D")
     groups, overall = calibrate_groups(tests.sample, tests.groups, tests.ids, study)
-    _require_a_result(groups, job)
+    _require_a_result(groups, selection)
     everything = [*groups, overall] if overall else groups
     samples = {prediction.wired.settings.title: prediction.sample[used] for prediction in predictions}
     ranking = rank_models(samples, everything, rules) if len(samples) > 1 else []
@@ -53,6 +54,7 @@ def run_job(job: Job, progress: Callable[[str], None] = lambda stage: None) -> F
 
     if trials:
         progress("Fitting the curves")
+        notices += slenderness_notices(trials)
         for at, group in enumerate(everything):
             own = trials[group.rows]
             fits = fit_group(group, own, imperfections, study)
@@ -105,21 +107,27 @@ def _imperfections(selection: Selection, used: Mask, trials: CurveTrials | None)
 
 def _require_tests(selection: Selection) -> None:
     if selection.stopped[selection.rows].all():
-        reasons = listing(list(dict.fromkeys(selection.reasons.values())), 3) or "the table has no rows"
+        reasons = _reasons(selection) or "the table has no rows"
         raise InputError(
             f"{selection.job.table.title}: no test is left ({reasons}). Check the columns and the conditions."
         )
 
 
-def _require_a_result(groups: Sequence[Group], job: Job) -> None:
+def _require_a_result(groups: Sequence[Group], selection: Selection) -> None:
     if all(group.problem and not group.prior for group in groups):
-        largest = max(groups, key=lambda group: group.calibration.n)
+        job, largest = selection.job, max(groups, key=lambda group: group.calibration.n)
         subject = f"the largest of {count(len(groups), 'group')} has" if len(groups) > 1 else "the series has"
-        remedy = "Use fewer groups, or add tests." if len(groups) > 1 else "Add tests."
-        raise InputError(
-            f"{job.table.title}: {subject} {largest.problem} {remedy} If V_r is known from earlier series, "
-            "prior_V_r under [annex_d] gives r_k from one to three tests."
-        )
+        message = f"{job.table.title}: {subject} {largest.problem}"
+        if selection.reasons:
+            message += f" Left out: {count(len(selection.reasons), 'row')} ({_reasons(selection)})."
+        if job.study.annex_d.prior_V_r is None:
+            message += " Use fewer groups, or add tests." if len(groups) > 1 else " Add tests."
+            message += " If V_r is known from earlier series, prior_V_r under [annex_d] gives r_k from one to three."
+        raise InputError(message)
+
+
+def _reasons(selection: Selection) -> str:
+    return listing(list(dict.fromkeys(selection.reasons.values())), 3)
 
 
 def _check_variables_used(selection: Selection, models: Sequence[WiredModel]) -> None:

@@ -137,7 +137,7 @@ class AnnexDSettings(Section):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         fractiles = self.rules().fractiles
-        if (self.k_n or fractiles.k_inf) > (self.k_dn or fractiles.k_dinf):
+        if self.k_n is None and fractiles.k_inf > (self.k_dn or fractiles.k_dinf):
             raise ValueError(
                 "these settings put the design value above the characteristic one. Check k_n, k_dn and beta."
             )

@@ -49,6 +49,8 @@ def _message(cls: type[Section], data: Mapping[str, Any], faults: Sequence[Error
     fault = next((f for f in alternatives if not f["type"].endswith(("_type", "_parsing"))), faults[0])
     key = _key(data, fault)
     place = f"{where}, key {key}" if key else where
+    if isinstance(fault["input"], dict) and fault["type"] in ("float_type", "string_type") and _has_split_key(fault):
+        return f'{place}: a label with a dot must stand in quotes, as in {{ "8.8" = 800 }}.'
     match fault["type"]:
         case "extra_forbidden":
             return f"{place}: this key is unknown. {_key_hint(cls, fault['loc'])}"
@@ -62,6 +64,12 @@ def _message(cls: type[Section], data: Mapping[str, Any], faults: Sequence[Error
         case "model_type" | "dict_type":
             return f"{place}: {fault['input']!r} cannot stand here. Write a table, [{key}], with keys below it."
     return f"{place}: {fault['input']!r} cannot stand here. {fault['msg'].replace('Input should', 'It must')}."
+
+
+def _has_split_key(fault: ErrorDetails) -> bool:
+    """TOML reads 8.8 = 800 as the key 8 in a table 8."""
+    nested = (key for value in fault["input"].values() if isinstance(value, dict) for key in value)
+    return any(key[:1].isdigit() for key in (*fault["input"], *nested))
 
 
 def _key(data: Any, fault: ErrorDetails) -> str:

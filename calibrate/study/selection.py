@@ -10,11 +10,10 @@ from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
 from calibrate.study.formulas.tree import Dimension
 from calibrate.study.job import Job
-from calibrate.study.result import Exclusion
+from calibrate.study.result import OVERALL, UNGROUPED, Exclusion
 from calibrate.study.wiring import Wiring
 from calibrate.tables import Column
 
-UNGROUPED = "all"
 _FILTERED = "does not meet"
 
 
@@ -55,7 +54,8 @@ class Selection:
             names = listing([name for name, mask in gaps.items() if (mask & lacking).any()])
             message = (
                 f"{lacking.sum()} of the rows have no value in {names}, which {purpose} needs, and are left out: "
-                f"{listing(self.ids[self.rows[lacking]].tolist(), 5)}. Fill in the values, or exclude these tests."
+                f"{listing(self.ids[self.rows[lacking]].tolist(), 5)}. "
+                "Fill in the values, exclude these tests, or let a formula allow for the gap with missing()."
             )
             self.notices.append(Notice("missing-values", message))
         self.rows = self.rows[~lacking]
@@ -94,6 +94,8 @@ def select_tests(job: Job) -> Selection:
         selection.leave_out(named, reason or "excluded by the study")
     if data.where:
         _, _, met, gaps = _evaluate(selection, data.where, "data.where", is_condition=True)
+        if (np.abs(met) > 0).all():
+            selection.notices.append(Notice("idle-condition", f"Every row meets {data.where}, so it leaves none out."))
         selection.leave_out(met == 0, f"{_FILTERED} {data.where}")
         selection.leave_out_gaps(np.isnan(met[met != 0]), {k: v[met != 0] for k, v in gaps.items()}, "the condition")
     _read_results(selection)
@@ -105,6 +107,8 @@ def _evaluate(
 ) -> tuple[Wiring, str, Array, dict[str, Mask]]:
     job, rows = selection.job, selection.rows
     wiring = Wiring(job.table, job.study.variables, job.study_name, blank_is_text=is_condition)
+    if is_condition and job.table.find(text) and wiring.holds_text(text):
+        raise InputError(f"{job.place(job.key(key))}: {text} holds text. Write a comparison, such as {text} == 'yes'.")
     target = wiring.expression(text, job.key(key))
     selection.wirings.append(wiring)
     values = wiring.graph.evaluate(rows)
@@ -187,4 +191,6 @@ def group_labels(columns: list[Column], size: int) -> tuple[Labels, list[Notice]
                 Notice("blank-group", f'{blank.sum()} of the rows have no {column.name}, and are grouped as "(blank)".')
             )
         joined = labels if joined is None else joined + " / " + labels
-    return np.full(size, UNGROUPED, dtype=object) if joined is None else joined, notices
+    if joined is None:
+        return np.full(size, UNGROUPED, dtype=object), notices
+    return np.where(joined == OVERALL, f'"{OVERALL}"', joined), notices

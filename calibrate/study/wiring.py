@@ -14,12 +14,14 @@ from calibrate.study.amounts import amount_term, expression_term, known_unit, sc
 from calibrate.study.formulas.binding import bind, gives_text
 from calibrate.study.formulas.dimensions import dimension_of
 from calibrate.study.formulas.evaluation import evaluate, is_gap, key_of, rows_using
+from calibrate.study.formulas.slips import find_slips
 from calibrate.study.formulas.tree import Dimension, Term
 from calibrate.study.graph import Graph, Leaf, Node, Values
 from calibrate.study.inputs import Plan, checked
 from calibrate.study.schema import Variable
 from calibrate.tables import Column, Table, describe_dimension, parse_unit
 
+DEFAULT = ", the default"
 FILLED = ", derived where that is empty"
 
 
@@ -83,7 +85,8 @@ class Wiring:
         keys = {key_of(name, as_text=text): self.name(name, as_text=text) for name, text in names}
         if term.kind in ("name", "label"):
             return next(iter(keys.values()))
-        self._note_near_misses(term, keys)
+        columns = {name: self.columns.get(keys[key_of(name, as_text=text)]) for name, text in names}
+        self.notices += find_slips(term, {name: column for name, column in columns.items() if column})
 
         def scope(values: Values) -> Values:
             return {name: values[key] for name, key in keys.items()}
@@ -99,7 +102,8 @@ class Wiring:
     def name(self, name: str, *, as_text: bool = False) -> str:
         key = key_of(name, as_text=as_text)
         if self._pending[-1:] == [name]:
-            return self._supplied_or_derived(name, self._column_key(name, as_text))  # as in d = "d - 5"
+            own = self._column_key(name, as_text)  # as in d = "d - 5"
+            return own if own and as_text else self._supplied_or_derived(name, own)
         if name in self._pending:
             raise InputError(f"{' → '.join([*self._pending, name])} goes round in a circle. Give one of them a value.")
         if key not in self.dimensions:
@@ -153,7 +157,19 @@ class Wiring:
                 return self._leaf(name, self.table.column(variable.column), as_text)
         kind, amount = ("formula", variable.formula) if variable.value is None else ("value", variable.value)
         with self.reading(f"variables.{name}.{kind}", amount):
-            key = self.term(self._source_term(name, variable), as_text=as_text)
+            term = self._source_term(name, variable)
+            if kind == "value" and term.kind == "text" and not as_text:
+                raise InputError(
+                    f'"{amount}" is no number with a known unit. '
+                    f'A formula goes under [variables.{name}] as formula = "{amount}".'
+                )
+            key = self.term(term, as_text=as_text)
+        if kind == "value" and variable.by is None and any(name == column.name for column in self.table.columns):
+            message = (
+                f"The study gives {name} one value, so the column {name} is not used. "
+                "Remove the value to use the column."
+            )
+            self.notices.append(Notice("column-overridden", message))
         self.origins[name] = f"{written(amount, variable.by)} {variable.unit or ''}".strip()
         return key
 
@@ -203,7 +219,8 @@ class Wiring:
         has_gaps = supplied in self._leaves and is_gap(self._leaves[supplied].cells).any()
         step = self.plan.step(name, self._pending[:-1]) if supplied is None or has_gaps else None
         if supplied is not None and quantity.unit != TEXT:
-            supplied = self._checked(supplied, quantity)
+            with self.reading(name):
+                supplied = self._checked(supplied, quantity)
         if step is None:
             if supplied is None:
                 raise _Placed(self.plan.lack(name, self.study_name))
@@ -232,6 +249,8 @@ class Wiring:
                 f"{self.origins[quantity.name]} is {describe_dimension(found)}. Correct its unit, or name the right "
                 f"column under [variables.{quantity.name}]."
             )
+        if variable and isinstance(variable.value, float) and variable.unit is None:
+            checked(np.array([variable.value]), quantity, None)  # now, so that the message names the key and no row
         key = self.add([source], lambda values: checked(values[source], quantity, column))
         self.dimensions[key] = expected
         if column:
@@ -245,7 +264,7 @@ class Wiring:
             needs = {name: self.name(name, as_text=self.holds_text(name)) for name in (*step.required, *optional)}
             for name, default in step.defaults.items():
                 if name not in needs and default is not None:
-                    self.origins.setdefault(name, f"{written(default)}, the default")
+                    self.origins.setdefault(name, f"{written(default)}{DEFAULT}")
             gives = {name: f"\0{len(self._nodes)} {name}" for name in step.gives}
 
             def compute(values: Values) -> Any:
@@ -259,21 +278,6 @@ class Wiring:
             if step.warning:
                 self.notices.append(Notice("approximate-input", step.warning))
         return self._steps[id(step)]
-
-    def _note_near_misses(self, term: Term, keys: Mapping[str, str]) -> None:
-        """Warn where a cell would match a formula's text but for its case."""
-        for sides in (part.arguments for part in term.walk() if part.kind in ("==", "!=")):
-            label, text = sorted(sides, key=lambda side: side.kind)
-            if (label.kind, text.kind) == ("label", "text") and (
-                column := self.columns.get(keys[key_of(label.value, as_text=True)])
-            ):
-                for cell in sorted(set(column.text) - {text.value}):
-                    if cell.casefold() == text.value.casefold():
-                        message = (
-                            f"{column.name} holds \"{cell}\", which a formula's '{text.value}' does not match: "
-                            "case counts."
-                        )
-                        self.notices.append(Notice("text-differs-by-case", message))
 
 
 def _dimension(quantity: Quantity | None) -> Dimension | None:

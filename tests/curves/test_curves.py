@@ -105,5 +105,8 @@ def test_the_target_is_met_by_the_smallest_alpha():
         return 1 + (alpha - 0.6) ** 2
 
     assert fit_target(dips_and_rises, 1.04).alpha == pytest.approx(0.4, abs=1e-6)
+    narrow = fit_target(dips_and_rises, 1.0001)
+    assert narrow.alpha == pytest.approx(0.59, abs=1e-6)
+    assert "curve d gives 1.026" in narrow.remark
     assert fit_target(dips_and_rises, 1.5).alpha == 0
     assert fit_target(dips_and_rises, 0.9).alpha is None

@@ -22,6 +22,12 @@ def bind(term: Term, holds_text: HoldsText, *, as_text: bool = False) -> Term:
         return [bind(argument, holds_text, as_text=text) for argument in arguments]
 
     arguments = list(term.arguments)
+    conditions = arguments if term.kind in ("and", "or", "not") else arguments[:1] if term.kind == "if" else []
+    if any(condition.kind in ("number", "text") for condition in conditions):
+        raise InputError(
+            "a value stands alone where a condition is needed. "
+            "Write grade in ('8.8', '10.9'), or repeat the comparison."
+        )
     match term.kind:
         case "name":
             return replace(term, kind="label") if as_text else term
@@ -86,6 +92,6 @@ def _as_number(term: Term) -> Term:
     if not _is_number(term.value):
         raise InputError(
             f"the text '{term.value}' stands where a number is needed. "
-            "A column's name goes in backticks, not in quotes."
+            "A column's name goes in backticks, not in quotes; on the command line, a formula goes in double quotes."
         )
     return Term("number", value=float(term.value))

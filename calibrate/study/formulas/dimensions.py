@@ -14,7 +14,11 @@ PURE: Dimension = (0, 0)
 def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dimension | None:
     def common(terms: tuple[Term, ...]) -> Dimension | None:
         # A bare number beside a quantity, as in max(d, 200), has that quantity's dimension.
-        found = {dimension_of(part, dimensions) for part in terms if not _is_bare(part)}
+        # But in min(t/16, 1) it is the 16 that has one.
+        quantities = [part for part in terms if not _is_bare(part)]
+        if len(quantities) < len(terms) and any(_is_bare(piece) for part in quantities for piece in part.walk()):
+            return None
+        found = {dimension_of(part, dimensions) for part in quantities}
         return found.pop() if len(found) == 1 else None
 
     match term.kind:

@@ -60,7 +60,8 @@ def _too_deep() -> InputError:
 
 
 def _with_placeholders(text: str) -> tuple[str, dict[str, Term]]:
-    words, atoms, depth = [], {}, 0
+    words: list[str] = []
+    atoms, depth = {}, 0
     for token in _TOKEN.finditer(text):
         kind = str(token.lastgroup)
         word = token[kind]
