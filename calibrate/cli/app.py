@@ -71,6 +71,9 @@ def main() -> None:
             raise
         print("Stopped. Any earlier outputs are whole.", file=sys.stderr)
         sys.exit(INTERRUPTED)
+    except MemoryError:
+        print("There is not enough memory. Close other programs, or write less: --outputs json.", file=sys.stderr)
+        sys.exit(INPUT_FAULT)
     except InputError as error:
         print(_CONTROL.sub(" ", str(error)), file=sys.stderr)
         sys.exit(INPUT_FAULT)

@@ -1,10 +1,11 @@
 """The files of a run, and their way into its folder."""
 
-import json
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from pydantic_core import from_json
 
 from calibrate.errors import InputError, Notice, suggestion
 from calibrate.report.curve_tables import curves_frame
@@ -42,24 +43,23 @@ def write_outputs(
     """Write the chosen outputs. results.json is always among them, because the next run compares itself with it."""
     check_outputs(kinds)
     progress("Writing results.json")
-    text = to_json(results_document(findings)) + "\n"
-    files = {RESULTS_FILE: text.encode()}
+    files = {RESULTS_FILE: (to_json(results_document(findings)) + "\n").encode()}
     differs, same, comparison = False, False, None
     with suppress(OSError):
         same = (folder / RESULTS_FILE).read_bytes() == files[RESULTS_FILE]
         differs = not same
     if baseline is not None:
-        comparison = compare_results(baseline, json.loads(text))
+        comparison = compare_results(baseline, from_json(files[RESULTS_FILE]))
     elif differs:
         with suppress(InputError):  # an earlier result that cannot be read is kept all the same
-            comparison = compare_results(load_results(folder), json.loads(text))
+            comparison = compare_results(load_results(folder), from_json(files[RESULTS_FILE]))
     if comparison:
         files["comparison.json"] = (to_json(comparison) + "\n").encode()
     if "curves" in kinds and (curves := curves_frame(findings)) is not None:
         files["curves.csv"] = csv_bytes(curves)
     files |= _papers(findings, comparison, kinds, progress)
     notices = write_files(folder, files, findings.files, keep_earlier=differs, keep_others=same)
-    return Written(folder, list(files), text, comparison, notices)
+    return Written(folder, list(files), files[RESULTS_FILE].decode(), comparison, notices)
 
 
 def _papers(

@@ -1,6 +1,6 @@
 """What changed between two results, each given as the content of its results.json."""
 
-import json
+import codecs
 import math
 import re
 from collections import defaultdict, deque
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from pydantic_core import from_json
 
 from calibrate.annex_d.resistance import DesignValues, Sample, design_values
 from calibrate.errors import InputError
@@ -64,10 +65,10 @@ def load_results(path: Path) -> Document:
     """Read a results.json, or the one in a folder of outputs."""
     file = path / RESULTS_FILE if path.is_dir() else path
     try:
-        document = json.loads(file.read_bytes())
+        document = from_json(file.read_bytes().removeprefix(codecs.BOM_UTF8))
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}. Name a folder that a run wrote, or its {RESULTS_FILE}.") from None
-    except (ValueError, RecursionError):
+    except ValueError:
         document = None
     if isinstance(document, dict):
         check_format(document, str(file))
@@ -136,7 +137,8 @@ def _groups(document: Document) -> dict[str, Document]:
 def _tests(document: Document, unit_factor: float) -> list[Test]:
     scale = document["unit_factor"] / unit_factor
     return [
-        {**test, "group": group["name"], **{key: test[key] * scale for key in ("r_e", "r_t", "g_mean", "g_nominal")}}
+        {"group": group["name"], "id": test["id"], "inputs": test["inputs"], "V_rt": test["V_rt"]}
+        | {key: test[key] * scale for key in ("r_e", "r_t", "g_mean", "g_nominal")}
         for group in document["groups"]
         for test in group["tests"]
     ]
@@ -163,7 +165,7 @@ def _match(before: list[Test], after: list[Test]) -> tuple[list[tuple[Test, Test
 
     pairs = []
     keys: list[Callable[[Test], Hashable]] = [
-        lambda test: name(test) and (name(test), content(test)),  # first, so that repeated ids find their twins
+        lambda test: name(test) and (name(test), _rounded(test["r_e"])),  # first, so that repeated ids find their twins
         name,
         unnamed(lambda test: (test["group"], content(test))),
         unnamed(content),
@@ -180,6 +182,8 @@ def _match(before: list[Test], after: list[Test]) -> tuple[list[tuple[Test, Test
 
 
 def _test_differences(old: Test, new: Test) -> Iterator[Difference]:
+    if all(old[key] == new[key] for key in ("r_e", "inputs", "group")):
+        return
     values = [("r_e", old["r_e"], new["r_e"])]
     values += [(name, old["inputs"][name], value) for name, value in new["inputs"].items() if name in old["inputs"]]
     if UNGROUPED not in (old["group"], new["group"]) and old["group"].count(" / ") == new["group"].count(" / "):

@@ -72,23 +72,25 @@ PUNCHING = (
         (
             "bond_Final_Subgroups_Bond_Database.xlsx",
             ["--re", "τ_R (MPa)", "--rt", "MC2010 (MPa)"],
-            [(500, 0.8392, 0.1336)],
+            [(500, 0.8392, 0.1336, 0.8347)],
         ),
         (
             "punching_Daten_Siburg.xlsx",
             ["--re", "V_test", "--unit", "V_test=MN", "--rt", PUNCHING],
-            [(336, 1.0198, 0.1796)],
+            [(336, 1.0198, 0.1796, 1.1665)],
         ),
         (
             "CFS_Built-up_Columns_ML_Dataset.csv",
             ["--re", "Pt", "--rt", "Pne", "--group-by", "BC"],
-            [(513, 0.5031, 0.2901), (442, 0.6297, 0.6946), (82, 0.5446, 0.4927)],
+            [(513, 0.5031, 0.2901, 0.6196), (442, 0.6297, 0.6946, 0.8469), (82, 0.5446, 0.4927, 0.7333)],
         ),
     ],
     ids=["bond", "punching", "columns"],
 )
 def test_public_database(cli, file, flags, expected):
-    """The expected n, b and V_δ were computed separately with pandas."""
+    """The expected n, b, V_δ and mean ratio were computed separately with pandas."""
     groups = cli("run", PUBLIC / file, *flags, "--json", "--outputs", "json").json["groups"]
-    found = sorted(((group["n"], group["b"], group["V_delta"]) for group in groups), reverse=True)
+    found = sorted(
+        ((group["n"], group["b"], group["V_delta"], group["b_mean_ratio"]) for group in groups), reverse=True
+    )
     assert found == [pytest.approx(values, abs=0.0005) for values in expected]

@@ -97,7 +97,7 @@ class SecondOrder:
         self._xi, weights = elements.quadrature(self._degree)
         self._weights = weights * mesh.h[0, :, None]
         self._at_points = system.kind.shapes(self._xi)
-        self._moment, self._shear = moment_and_shear(mesh, self._bending, self._xi)
+        self._moment, _ = moment_and_shear(mesh, self._bending, self._xi)
 
         self._linear = self._applied_loads()
         self._quadratic = self._biaxial_torque(self._linear)
