@@ -24,9 +24,15 @@ app = typer.Typer(
     name="calibrate", no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 
-for _module in (run, init, inspect, compare, property_, beam, models, schema):
-    app.command(_module.__name__.rpartition(".")[2])(_module.command)
-app.add_typer(reduce.app, name="reduce")
+app.command("run", short_help="Calibrate a design rule against tests.")(run.command)
+app.command("init", short_help="Start a study, from an example or your spreadsheet.")(init.command)
+app.command("inspect", short_help="Show how a spreadsheet is read.")(inspect.command)
+app.command("compare", short_help="Say what changed between two runs.")(compare.command)
+app.command("property", short_help="Find X_k and X_d of one property.")(property_.command)
+app.command("beam", short_help="Find a beam's M_cr, response and limit states.")(beam.command)
+app.command("models", short_help="List the built-in design rules.")(models.command)
+app.command("schema", short_help="Print the study file's JSON Schema.")(schema.command)
+app.add_typer(reduce.app, name="reduce", short_help="Turn logger files into test results.")
 
 
 def _show_version(asked: bool) -> None:
