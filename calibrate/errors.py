@@ -31,10 +31,15 @@ def listing(items: Sequence[str], limit: int = 8) -> str:
     return ", ".join(items[:limit]) + more
 
 
+def near_miss(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known name, or "" where none is near."""
+    by_folded = {candidate.casefold(): candidate for candidate in reversed(list(known))}
+    nearest = get_close_matches(name.casefold(), by_folded, n=1)
+    return f'Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name or, failing that, the choices."""
     names = list(known)
-    by_folded = {candidate.casefold(): candidate for candidate in reversed(names)}
-    if nearest := get_close_matches(name.casefold(), by_folded, n=1):
-        return f'Did you mean "{by_folded[nearest[0]]}"?'
-    return f"Choose from: {listing(names, 20)}." if names else "There is none to choose from."
+    choices = f"Choose from: {listing(names, 20)}." if names else "There is none to choose from."
+    return near_miss(name, names) or choices

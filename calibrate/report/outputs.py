@@ -10,6 +10,7 @@ from pydantic_core import from_json
 from calibrate.errors import InputError, Notice, suggestion
 from calibrate.report.curve_tables import curves_frame
 from calibrate.report.folder import write_files
+from calibrate.report.papers import paper_files
 from calibrate.report.results_json import results_document
 from calibrate.report.text import csv_bytes, to_json
 from calibrate.study.comparison import RESULTS_FILE, Comparison, Document, compare_results, load_results
@@ -57,23 +58,6 @@ def write_outputs(
         files["comparison.json"] = (to_json(comparison) + "\n").encode()
     if "curves" in kinds and (curves := curves_frame(findings)) is not None:
         files["curves.csv"] = csv_bytes(curves)
-    files |= _papers(findings, comparison, kinds, progress)
+    files |= paper_files(findings, comparison, kinds, progress)
     notices = write_files(folder, files, findings.files, keep_earlier=differs, keep_others=same)
     return Written(folder, list(files), files[RESULTS_FILE].decode(), comparison, notices)
-
-
-def _papers(
-    findings: Findings, comparison: Comparison | None, kinds: Collection[str], progress: Callable[[str], None]
-) -> dict[str, bytes]:
-    """Each writer is imported only if it is asked for."""
-    files: dict[str, bytes] = {}
-    if "workbook" in kinds:
-        from calibrate.report.workbook import workbook_bytes
-
-        progress("Writing the workbook")
-        files["summary.xlsx"] = workbook_bytes(findings, comparison)
-    if {"report", "figures", "tables"} & set(kinds):
-        from calibrate.report.papers import paper_files
-
-        files |= paper_files(findings, comparison, kinds, progress)
-    return files

@@ -1,4 +1,4 @@
-"""The report, the figures and the exported tables. Each writer is imported only if it is asked for."""
+"""The workbook, the report, the figures and the exported tables. Each writer is imported only if it is asked for."""
 
 from collections.abc import Callable, Collection
 
@@ -12,8 +12,13 @@ def paper_files(
     kinds: Collection[str],
     progress: Callable[[str], None] = lambda stage: None,
 ) -> dict[str, bytes]:
-    """Return the files by their names, for those of "report", "figures" and "tables" that are among `kinds`."""
+    """Return the files by their names, for the papers that are among `kinds`."""
     files: dict[str, bytes] = {}
+    if "workbook" in kinds:
+        progress("Writing the workbook")
+        from calibrate.report.workbook import workbook_bytes
+
+        files["summary.xlsx"] = workbook_bytes(findings, comparison)
     pictures = []
     if "figures" in kinds or "report" in kinds:
         progress("Drawing the figures")

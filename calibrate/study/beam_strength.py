@@ -9,11 +9,11 @@ from calibrate.models.davalos_sections import catalogue_dimensions, catalogue_pa
 from calibrate.models.frp_inputs import layup_panels
 from calibrate.study.beam_units import NOT_NEGATIVE, POSITIVE, Ratio, Stress, measure
 from calibrate.study.schema_base import Section
+from calibrate.tables.units import NUMBER, STRESS
 
 Rules = Literal["asce", "hampton", "davalos"]
-_STRESS, _RATIO = (1, -2), (0, 0)
-_PLY_KEYS = {"E_1": _STRESS, "E_2": _STRESS, "G_12": _STRESS, "nu_12": _RATIO}
-_MAT_KEYS = {"E_mat": _STRESS, "nu_mat": _RATIO}
+_PLY_KEYS = {"E_1": STRESS, "E_2": STRESS, "G_12": STRESS, "nu_12": NUMBER}
+_MAT_KEYS = {"E_mat": STRESS, "nu_mat": NUMBER}
 
 
 class Strength(Section):

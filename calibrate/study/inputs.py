@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.errors import InputError, listing, suggestion
+from calibrate.errors import InputError, listing, near_miss
 from calibrate.models.model import RESISTANCE, Model, Quantity, Step
 from calibrate.study.graph import CellError
 from calibrate.study.schema import Variable
@@ -62,10 +62,10 @@ class Plan:
             others = [other for other in dict.fromkeys([*rivals, *derived]) if other != lacking]
             if others := [other for other in others if other not in self.model.never_from_columns]:
                 message += f" Or supply {' or '.join(others)} instead."
-        hint = suggestion(
+        hint = near_miss(
             lacking, [column.name for column in self.table.columns if not self.model.quantity(column.name)]
         )
-        return InputError(f"{message} {hint}" if hint.startswith("Did") else message)
+        return InputError(f"{message} {hint}" if hint else message)
 
     def _steps(self, name: str) -> list[Step]:
         return [step for step in self.model.steps if name in step.gives and step.when.items() <= self.switches.items()]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from calibrate.arrays import Mask
-from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.errors import InputError, Notice, listing, near_miss
 from calibrate.study.buckling import CurveTrials, band_notices, curve_inputs, examine_curves, slenderness_notices
 from calibrate.study.description import departures, describe_model
 from calibrate.study.evidence import gather_evidence
@@ -141,8 +141,7 @@ def _check_variables_used(selection: Selection, models: Sequence[WiredModel]) ->
             has_statistics = any(getattr(variable, key) is not None for key in STATISTICS)
             if not (any(name in wired.statistics for wired in users) if has_statistics else name in named):
                 others = sorted(inputs - {name})
-                hint = suggestion(name, others)
-                hint = hint if hint.startswith("Did") else f"The model uses: {listing(others, 30)}."
+                hint = near_miss(name, others) or f"The model uses: {listing(others, 30)}."
                 raise InputError(
                     f"{job.place(f'variables.{name}')}: the model never uses {name}. "
                     f"Correct its name, or remove it. {hint}"

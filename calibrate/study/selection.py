@@ -8,11 +8,11 @@ import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
-from calibrate.study.formulas.tree import Dimension
 from calibrate.study.job import Job
 from calibrate.study.result import OVERALL, UNGROUPED, Exclusion
 from calibrate.study.wiring import Wiring
 from calibrate.tables import Column
+from calibrate.tables.units import Dimension
 
 _FILTERED = "does not meet"
 

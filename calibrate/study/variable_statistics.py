@@ -11,6 +11,7 @@ from calibrate.study.amounts import amount_term, known_unit
 from calibrate.study.schema import Variable
 from calibrate.study.wiring import Wiring
 from calibrate.tables import Unit, describe_dimension, parse_quantity
+from calibrate.tables.units import NUMBER
 
 STATISTICS = ("cov", "sd", "mean", "nominal", "mean_to_nominal")
 
@@ -40,7 +41,7 @@ def _statistic(wiring: Wiring, name: str, variable: Variable, key: str) -> str:
         unit = known_unit(variable.unit, f"variables.{name}.unit") if variable.unit and has_dimension else None
         term = amount_term(amount, wiring.table, by=variable.by, unit=unit, is_literal=False)
         entries = term.arguments[2::2] if term.kind == "lookup" else (term,)
-        own, expected = _unit_of(wiring, name, variable), wiring.dimensions[name] if has_dimension else (0, 0)
+        own, expected = _unit_of(wiring, name, variable), wiring.dimensions[name] if has_dimension else NUMBER
         for found in (entry.dimension for entry in entries if entry.kind == "number"):
             if found is None and has_dimension and own and own.factor != 1:
                 raise InputError(f'{name} is in {own.label}. Say which unit this number has: unit = "{own.label}".')

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Mask
-from calibrate.errors import InputError, Notice, suggestion
+from calibrate.errors import InputError, Notice, near_miss
 from calibrate.models.model import TEXT, Quantity, Step
 from calibrate.study.amounts import amount_term, expression_term, known_unit, scaled
 from calibrate.study.formulas.binding import bind, gives_text
 from calibrate.study.formulas.dimensions import dimension_of
 from calibrate.study.formulas.evaluation import evaluate, is_gap, key_of, rows_using
 from calibrate.study.formulas.slips import find_slips
-from calibrate.study.formulas.tree import Dimension, Term
+from calibrate.study.formulas.tree import Term
 from calibrate.study.graph import Graph, Leaf, Node, Values
 from calibrate.study.inputs import Plan, checked
 from calibrate.study.schema import Variable
 from calibrate.tables import Column, Table, describe_dimension, parse_unit
+from calibrate.tables.units import NUMBER, Dimension
 
 DEFAULT = ", the default"
 FILLED = ", derived where that is empty"
@@ -184,7 +185,7 @@ class Wiring:
                 )
                 self.notices.append(Notice("column-taken-as-input", message))
             return self._leaf(name, column, as_text)
-        if self.table.find(name) is None and (hint := suggestion(name, set(self.variables) - {name})).startswith("Did"):
+        if self.table.find(name) is None and (hint := near_miss(name, set(self.variables) - {name})):
             raise InputError(f'"{name}" is no variable, and no column of {self.table.title}. {hint}')
         return self._leaf(name, self.table.column(name), as_text)
 
@@ -242,7 +243,7 @@ class Wiring:
         column, found, expected = self.columns.get(source), self.dimensions[source], _dimension(quantity)
         variable = self.variables.get(quantity.name)
         # A formula's constants may hide units, and a bare number is in N and mm.
-        is_stated = column is not None or (variable is not None and variable.formula is None and found != (0, 0))
+        is_stated = column is not None or (variable is not None and variable.formula is None and found != NUMBER)
         if is_stated and None not in (found, expected) and found != expected:
             raise _Placed(
                 f"{self.study_name}: {quantity.name} ({quantity.meaning}) must be {describe_dimension(expected)}, but "

@@ -121,6 +121,10 @@ class Column:
 
     def labels(self) -> tuple[Labels, list[Notice]]:
         """Return the column as group labels, with those written once filled down."""
+        return self._labels
+
+    @cached_property
+    def _labels(self) -> tuple[Labels, list[Notice]]:
         labels, notices = self.read_labels()
         spellings: dict[str, list[str]] = {}
         for label in dict.fromkeys(labels):

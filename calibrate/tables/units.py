@@ -9,6 +9,7 @@ from functools import lru_cache
 from calibrate.errors import InputError
 
 Dimension = tuple[float, float]
+"""The exponents of force and length."""
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ Empirical rules hide units in their constants, so a formula that does not add up
 from collections.abc import Mapping
 
 from calibrate.study.formulas.evaluation import evaluate
-from calibrate.study.formulas.tree import OF_SEVERAL, Dimension, Term
-
-PURE: Dimension = (0, 0)
+from calibrate.study.formulas.tree import OF_SEVERAL, Term
+from calibrate.tables.units import NUMBER, Dimension
 
 
 def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dimension | None:
@@ -23,7 +22,7 @@ def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dime
 
     match term.kind:
         case "number":
-            return term.dimension or PURE
+            return term.dimension or NUMBER
         case "name":
             return dimensions.get(term.value)
         case "if":
@@ -31,17 +30,17 @@ def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dime
         case "lookup":
             return common(term.arguments[2::2])
         case _ if _is_bare(term):
-            return PURE
+            return NUMBER
         case kind if kind in ("+", "-", "negative", "abs", *OF_SEVERAL):
             return common(term.arguments)
         case "*" | "/":
             left, right = (dimension_of(side, dimensions) for side in term.arguments)
             return _product(left, right, 1 if term.kind == "*" else -1)
         case "sqrt":
-            return _product(PURE, dimension_of(term.arguments[0], dimensions), 0.5)
+            return _product(NUMBER, dimension_of(term.arguments[0], dimensions), 0.5)
         case "^" if not term.arguments[1].names:
-            return _product(PURE, dimension_of(term.arguments[0], dimensions), float(evaluate(term.arguments[1], {})))
-    return PURE if common(term.arguments) == PURE else None
+            return _product(NUMBER, dimension_of(term.arguments[0], dimensions), float(evaluate(term.arguments[1], {})))
+    return NUMBER if common(term.arguments) == NUMBER else None
 
 
 def _is_bare(term: Term) -> bool:

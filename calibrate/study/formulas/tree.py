@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-Dimension: TypeAlias = tuple[float, float]
-"""The exponents of force and length."""
+from calibrate.tables.units import Dimension
 
 
 @dataclass(frozen=True)
