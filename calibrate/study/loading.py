@@ -176,7 +176,7 @@ def _options(source: FileSettings) -> ReadOptions:
 def names_in_study(study: Study) -> list[str]:
     """Return the names in the study's own formulas, conditions and groups."""
     data, models = study.data, study.all_models
-    names = [data.id, data.specimen, *(model.column for model in models)]
+    names = [data.id, data.specimen, data.laboratory, *(model.column for model in models)]
     formulas = [data.r_e, data.where, *(model.formula for model in models)]
     formulas += [variable.formula for model in models for variable in (study.variables | model.variables).values()]
     for text in filter(None, formulas):

@@ -45,6 +45,7 @@ class DataSettings(FileSettings):
     exclude: dict[str, str] = Field({}, description="Tests to leave out: the reason, by id.")
     remarks: str | None = Field(None, description="A column whose text is added to the reason why a test is excluded.")
     specimen: str | None = Field(None, description="The column that names the specimen, if one was tested repeatedly.")
+    laboratory: str | None = Field(None, description="The column that names who made each test.")
     lower_bound: str | None = Field(
         None, description="For a test without a result: the resistance that it had reached when it was stopped."
     )
