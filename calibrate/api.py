@@ -13,10 +13,9 @@ import pandas as pd
 
 from calibrate.errors import InputError, Notice
 from calibrate.output.notebook import notebook_html
-from calibrate.output.text import count, fields_of, format_value, to_json
+from calibrate.output.text import count, fields_of, format_needed, to_json
 from calibrate.report import frames
 from calibrate.report.console import comparison_text, summary_text
-from calibrate.report.highlights import governing_factor
 from calibrate.report.origin import data_kind
 from calibrate.report.outputs import OUTPUTS, Written, write_outputs
 from calibrate.report.results_json import group_numbers, results_document
@@ -24,7 +23,7 @@ from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
-from calibrate.study.conclusion_record import Conclusion
+from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.loading import open_study
 from calibrate.study.result import Findings, Group
 from calibrate.study.run import run_study
@@ -49,7 +48,7 @@ class Result:
         sizes = f"{count(len(findings.tests.ids), 'test')} in {count(len(findings.groups), 'group')}"
         if kind := data_kind(findings):
             sizes += f" ({kind})"
-        outcome = f"governing gamma_M_star {format_value(conclusion.gamma_M_star)}"
+        outcome = f"{conclusion.basis} gamma_M_star {format_needed(conclusion.gamma_M_star)}"
         if conclusion.proposed:
             outcome += f", proposed {conclusion.proposed:g} {_VERDICTS[conclusion.holds]}"
         return f"<Result {title!r}: {sizes}, {outcome}, {count(len(self.warnings), 'warning')}>"
@@ -223,7 +222,10 @@ def compare(old: Result | Path | str, new: Result | Path | str) -> Changes:
 
 
 def _groups_frame(groups: Sequence[Group]) -> pd.DataFrame:
-    rows = {group.name: group_numbers(group) | {"governing": governing_factor(group)} for group in groups}
+    rows = {
+        group.name: group_numbers(group) | {"governing": group.governing.gamma_M_star if group.governing else np.nan}
+        for group in groups
+    }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
 
 

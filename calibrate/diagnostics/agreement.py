@@ -1,4 +1,4 @@
-"""Do groups of tests agree, so that they may be taken together?"""
+"""Do groups of tests agree, so that one rule serves them all?"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,9 +7,7 @@ from calibrate.arrays import Array, Indices
 from calibrate.diagnostics import effects
 
 MEAN_LEVEL, SCATTER_LEVEL = 0.01, 0.005
-"""These are strict, since groups that differ can no longer borrow from each other."""
-NEAR_LEVEL = 0.10
-"""Groups whose means differ this nearly are taken together, but each keeps its own mean."""
+"""These are strict, since groups that differ get recommended rules from their own tests alone."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,3 @@ class Agreement:
         p_mean = effects.difference(log_ratios, groups, specimens).p
         p_scatter = effects.scatter_difference(log_ratios, groups, specimens).p
         return cls(p_mean, p_scatter, bool(p_mean <= MEAN_LEVEL or p_scatter <= SCATTER_LEVEL))
-
-    @property
-    def means_may_differ(self) -> bool:
-        return self.p_mean <= NEAR_LEVEL

@@ -27,6 +27,17 @@ def diagnostic_notices(
     def each(finding: Callable[[Evidence, Diagnostics], str]) -> list[tuple[Evidence, str]]:
         return [(group, finding(group, group.diagnostics) if group.diagnostics else "") for group in evidence]
 
+    def allowance(key: str, *kinds: Kind) -> str:
+        """Say for which of the subjects found the governing factor allows, and how to add the others."""
+        found = [c.subject for group in evidence if group.diagnostics for c in _found(group.diagnostics, *kinds)]
+        modelled = [name for name in dict.fromkeys(found) if name in groups[0].modelled]
+        others = [name for name in dict.fromkeys(found) if name not in modelled]
+        said = [f"The governing factor allows for {listing(modelled, _MOST_SUBJECTS)}."] if modelled else []
+        if others:
+            names, them = listing(others, _MOST_SUBJECTS), "it" if len(others) == 1 else "one"
+            said.append(f"The governing factor has no term for {names}: list {them} under {key} in [diagnostics].")
+        return " ".join(said)
+
     observed = {group.name: group for group in groups}
     return [
         *joint_notice(
@@ -40,19 +51,19 @@ def diagnostic_notices(
             "not-lognormal",
             "r_e/r_t is not lognormal",
             each(_shape),
-            "The governing factor allows for a long lower tail. Look for mixed failure modes.",
+            "The governing factor takes it as lognormal too. Look for mixed failure modes.",
         ),
         *joint_notice(
             "trend",
             "The model's error has a trend",
             each(lambda group, found: _trends(observed[group.name], group, found)),
-            f"{_TAKEN_INTO_ACCOUNT} A better model, or parts of the range calibrated apart, may need less.",
+            allowance("trends", "trend", "curvature") + " A better model, or subsets of the range, may need less.",
         ),
         *joint_notice(
             "categories-differ",
             "Categories differ",
             each(_categories),
-            f"{_TAKEN_INTO_ACCOUNT} A model that follows the column, or the column in group_by, may need less.",
+            f"{allowance('categories', 'category')} Only a column in group_by gets a scatter of its own.".strip(),
         ),
         *joint_notice(
             "repeated-tests",

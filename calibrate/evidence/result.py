@@ -33,6 +33,8 @@ class Observations:
     """Each variable's part of V_rt², for each test."""
     pooled: bool = False
     """Whether these are the tests of all the other groups together."""
+    modelled: frozenset[str] = frozenset()
+    """The covariates and categories that the governing factor allows for."""
 
 
 @dataclass(frozen=True)

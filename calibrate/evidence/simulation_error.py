@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from calibrate.annex_d.fractiles import Fractiles
 from calibrate.arrays import Array
-from calibrate.diagnostics.predictive import Spread
 from calibrate.reliability.distributions import log_deviation
 
 FEWEST_PAIRS = 3
-_POINTS = 241
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,8 @@ class SimulationError:
         ratios = real / simulated
         return cls.stated(float(ratios.mean()), float(np.std(ratios, ddof=1) / ratios.mean()), len(ratios))
 
-    @property
-    def spread(self) -> Spread:
-        """Return the logarithm of the next ratio, with the uncertainty that the number of pairs leaves."""
-        Q = float(log_deviation(self.cov))
-        widening, degrees = (math.sqrt(1 + 1 / self.pairs), self.pairs - 1) if self.pairs else (1.0, math.inf)
-        return Spread.student(math.log(self.mean) - Q**2 / 2, Q * widening, degrees, _POINTS)
+    def prediction(self, probability: float) -> tuple[float, float, float]:
+        """Return the mean, the deviation and Student's t of the next ratio's logarithm, for so many pairs."""
+        Q, pairs = float(log_deviation(self.cov)), self.pairs or math.inf
+        t = special.stdtrit(self.pairs - 1, probability) if self.pairs else special.ndtri(probability)
+        return math.log(self.mean) - Q**2 / 2, Q * math.sqrt(1 + 1 / pairs), -float(t)

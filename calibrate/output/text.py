@@ -38,6 +38,18 @@ def format_value(value: Any, decimals: int | None = None) -> str:
     return f"{value:z.{decimals}f}"
 
 
+def rounded_up(factor: float) -> float:
+    """Return a needed factor to three decimals, so that it holds when it is typed in."""
+    if not math.isfinite(factor):
+        return factor
+    nearest = round(factor, 3)
+    return nearest if nearest >= factor else round(nearest + 0.001, 3)
+
+
+def format_needed(factor: float) -> str:
+    return format_value(rounded_up(factor), 3)
+
+
 def count(number: int, noun: str) -> str:
     """Return such as "1 test" or "1,200 tests"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")

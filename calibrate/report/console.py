@@ -9,7 +9,7 @@ from calibrate.output.console import MOST_ROWS, blocks, paragraph, table_text, w
 from calibrate.output.table import ResultTable
 from calibrate.output.text import count, format_value, sentences
 from calibrate.output.typesetting import REMARK
-from calibrate.report.advice import further_remedies, pressing
+from calibrate.report.advice import pressing
 from calibrate.report.highlights import overall_ranking, overall_scope, selection_note, with_overall
 from calibrate.report.origin import data_kind
 from calibrate.report.tables import comparison as changes
@@ -49,8 +49,13 @@ def summary_text(findings: Findings, *, verbose: bool = False) -> str:
 
 def opening_text(findings: Findings, *, verbose: bool) -> str:
     """Return the conclusion and the factors. They need neither the fits nor the evidence, and so can come first."""
-    opening = [_title(findings), *findings.conclusion.sentences, further_remedies(findings.conclusion)]
-    opening += [valid_range(findings), simulation(findings), findings.study.note]
+    opening = [
+        _title(findings),
+        *findings.conclusion.sentences,
+        valid_range(findings),
+        simulation(findings),
+        findings.study.note,
+    ]
     factors = replace(results.factors(findings), note="")
     if not verbose:
         shown = factors.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])

@@ -2,12 +2,13 @@
 
 import math
 
+from calibrate.output.text import rounded_up
 from calibrate.study.result import Findings, Group, RankedModel
 
 
 def governing_factor(group: Group) -> float:
-    """Return the group's governing factor, or NaN where it has none."""
-    return group.governing.gamma_M_star if group.governing else math.nan
+    """Return the group's governing factor as it is shown, rounded up, or NaN where it has none."""
+    return rounded_up(group.governing.gamma_M_star) if group.governing else math.nan
 
 
 def leading_groups(findings: Findings, most: int) -> list[Group]:
@@ -25,9 +26,8 @@ def leading_group(findings: Findings) -> Group:
 
 
 def concluding_group(findings: Findings) -> Group:
-    """Return the group that governs the conclusion, or all tests together where the conclusion takes them so."""
-    governing = (group for group in findings.groups if group.name == findings.conclusion.group)
-    return next(governing, findings.all_groups[-1])
+    """Return the group whose factor by Annex D the conclusion quotes."""
+    return findings.overall or leading_group(findings)
 
 
 def with_overall(findings: Findings, most: int) -> list[Group]:

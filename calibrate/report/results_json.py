@@ -6,7 +6,7 @@ from typing import Any
 from calibrate.arrays import part_of
 from calibrate.output.json_text import Records, fields_of
 from calibrate.settings.validation import FORMAT
-from calibrate.study.conclusion_record import Conclusion
+from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.result import Findings, Group
 from calibrate.tables import Reading
 from calibrate.version import __version__
@@ -106,6 +106,7 @@ def _group(group: Group, findings: Findings) -> dict[str, Any]:
         "prior": prior and fields_of(prior) | {"mean_r_e": prior.mean_r_e / factor, "r_k": prior.r_k / factor},
         "verdict": group.verdict,
         "governing": group.governing,
+        "factor": group.factor,
         "curve": buckling and {"family": buckling.family, **buckling.parameters, "slenderness_tested": buckling.tested},
         "fit": group.fits[0] if group.fits else None,
         "fits": group.fits,

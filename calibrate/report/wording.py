@@ -4,12 +4,14 @@ import math
 
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import listing
+from calibrate.evidence.governing.causes import WORDINGS
 from calibrate.output.text import count, format_value, sentences
-from calibrate.report.advice import further_remedies
 from calibrate.report.highlights import leading_group
 from calibrate.study.result import Findings, Group
 
 _RANGES_NAMED = 3
+_WORTH_TESTING = 0.02
+"""More tests are advised if twice as many would lower the factor by this share."""
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -34,9 +36,8 @@ def stated_curve(findings: Findings) -> str | None:
 
 def conclusion(findings: Findings) -> list[str]:
     """Return the conclusion's own sentences, and then what a reader needs in order to use its factor."""
-    found = findings.conclusion
-    uses = (further_remedies(found), valid_range(findings), simulation(findings), stated_curve(findings))
-    return [*found.sentences, *filter(None, uses)]
+    uses = (valid_range(findings), simulation(findings), stated_curve(findings))
+    return [*findings.conclusion.sentences, *filter(None, uses)]
 
 
 def valid_range(findings: Findings) -> str:
@@ -57,23 +58,26 @@ def simulation(findings: Findings) -> str:
         return ""
     source = "as stated" if error.pairs is None else f"from {count(error.pairs, 'pair')}"
     return (
-        f"The error of the simulation is allowed for: a real result over its simulated one has the mean "
-        f"{error.mean:.3f} and the CoV {error.cov:.3f}, {source}."
+        f"The governing factor allows for the error of the simulation: a real result over its simulated one has "
+        f"the mean {error.mean:.3f} and the CoV {error.cov:.3f}, {source}."
     )
 
 
-def concluded_from(findings: Findings) -> str:
-    """Return a sentence that says which tests the conclusion's factor comes from, where there are several groups."""
-    if len(findings.groups) == 1:
+def remedy(findings: Findings) -> str:
+    """Return a sentence on what would lower the governing factor."""
+    found = findings.conclusion
+    if found.governing is None or found.apart or math.isnan(factor := found.governing.gamma_M_star):
         return ""
-    if group := findings.conclusion.group:
-        return f"This is for group {group}, which governs."
-    return "This is for the groups taken together."
+    is_above_annex_d = factor > found.annex_d
+    said = f"To lower it, {found.governing.main_step.remedy if is_above_annex_d else WORDINGS['annex-d'].remedy}"
+    if (doubled := found.with_twice_the_tests) and doubled < (1 - _WORTH_TESTING) * factor:
+        said += f"; twice as many specimens would give about {format_value(doubled, 2)}"
+    return f"{said}."
 
 
 def which_factor(findings: Findings) -> str:
     """Return the note below a table of Annex D's factors and the governing ones."""
-    groups = ", and Governing is for each group alone" if len(findings.groups) > 1 else ""
+    groups = ", and Governing is what each group needs in one model of all" if len(findings.groups) > 1 else ""
     return f"γ_M and γ_M* are by Annex D alone{groups}. Use the conclusion's factor, on nominal values."
 
 

@@ -26,16 +26,14 @@ def with_curves(
     trials: CurveTrials,
     study: Study,
     fits: Mapping[str, Sequence[Fit]],
-    governing: Mapping[str, float],
 ) -> list[Group]:
-    """By the group's name, `fits` holds its fits and `governing` the safe factor of its stated curve, if it has any."""
+    """By the group's name, `fits` holds its fits, if it has any."""
     fitted = {name: own[0] for name, own in fits.items() if own and own[0].alpha is not None}
     decisions = decision_tables(groups, trials, fitted, study)
 
     def examined(group: Group) -> Buckling:
         name, own = group.name, trials.of_group(group.rows)
-        safe = governing.get(name, math.nan)
-        return _buckling(group, own, study, fits.get(name, []), fitted.get(name), decisions[name], safe)
+        return _buckling(group, own, study, fits.get(name, []), fitted.get(name), decisions[name])
 
     return [replace(group, buckling=examined(group)) for group in groups]
 
@@ -47,7 +45,6 @@ def _buckling(
     fits: Sequence[Fit],
     fitted: Fit | None,
     decisions: Sequence[Decision],
-    governing: float,
 ) -> Buckling:
     rules, tested, has_alpha = study.annex_d.rules(), trials.tested, "alpha" in trials.arguments
     # Beyond λ = 10, which only a wrong unit gives, the table would be long and of no use.
@@ -69,7 +66,7 @@ def _buckling(
         tested=tested,
         slenderness=grid,
         extrapolated=extrapolated,
-        stated=curve(parameters, group.calibration, governing),
+        stated=curve(parameters, group.calibration, group.factor),
         fitted=curve(trials.parameters(fitted.alpha, fitted.plateau), fitted, fitted.governing) if fitted else None,
         standard={letter: chi(parameters | {"alpha": alpha}) for letter, alpha in STANDARD_CURVES.items() if has_alpha},
         fits=fits,
@@ -102,7 +99,6 @@ def band_notices(groups: Sequence[Group], study: Study) -> Iterator[Notice]:
     if weak:
         yield Notice(
             "weak-band",
-            f"In some bands of slenderness the tests lie lower than in their group: {listing(weak)}. The governing "
-            "factor allows for that where it is more than chance. The decision table has Annex D's factor for each "
-            "band.",
+            f"In some bands of slenderness the tests lie lower than in their group: {listing(weak)}. The table "
+            "of subsets has Annex D's factor for each band.",
         )

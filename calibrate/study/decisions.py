@@ -1,8 +1,6 @@
 """The decision table: Annex D for the stated, the standard and the fitted curves, in each group and band."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +9,7 @@ from calibrate.annex_d.parts import Parts
 from calibrate.annex_d.resistance import Sample
 from calibrate.arrays import Indices
 from calibrate.curves.families import STANDARD_CURVES
+from calibrate.study.bands import band_names, bands_of
 from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.result import Decision, Fit, Group
 from calibrate.study.settings import Study
@@ -37,9 +36,8 @@ def _decisions(
     rows, sizes = np.concatenate([group.rows for group in groups]), [len(group.rows) for group in groups]
     order = np.argsort(rows)
     trials, members = all_trials.of_group(rows[order]), np.repeat(np.arange(len(groups)), sizes)[order]
-    edges, rules = sorted({*study.proposal.bands} - {0}), study.annex_d.rules()
-    bands = [_band(low, high) for low, high in pairwise([0.0, *edges, math.inf])]
-    cells, in_cell = np.unique(members * len(bands) + np.digitize(trials.slenderness, edges), return_inverse=True)
+    bands, rules = band_names(study.proposal), study.annex_d.rules()
+    cells, in_cell = np.unique(members * len(bands) + bands_of(trials.slenderness, study.proposal), return_inverse=True)
     whole = [(group, None) for group in groups]
     by_band = [(groups[cell // len(bands)], bands[cell % len(bands)]) for cell in cells]
 
@@ -55,10 +53,6 @@ def _decisions(
             for (group, band), *numbers in zip(places, *columns, strict=True):
                 if group.name in alphas:
                     yield group.name, Decision(curve, alphas[group.name], band, *numbers)
-
-
-def _band(low: float, high: float) -> str:
-    return f"λ ≥ {low:g}" if high == math.inf else f"{low:g} ≤ λ < {high:g}" if low else f"λ < {high:g}"
 
 
 def _stated_alpha(trials: CurveTrials) -> float | None:

@@ -48,7 +48,9 @@ def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Stud
             f"{calibration.k_n:.2f}, "
             "which puts the design value above the characteristic one. Correct k_n or k_dn."
         )
-    if math.isnan(calibration.gamma_M):
+    if math.isnan(calibration.gamma_M) and math.isfinite(calibration.k_dn + calibration.s_delta):
+        problem = f"{count(len(rows), 'test')}, whose results scatter too much for γ_M. Check them, and their units."
+    elif math.isnan(calibration.gamma_M):
         problem = (
             f"{count(len(rows), 'test')}, but γ_M needs at least "
             f"{max(2 if series_size else rules.fewest_tests, len(rows) + 1)}."

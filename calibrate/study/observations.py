@@ -1,11 +1,13 @@
 """What is known of each test, gathered for the result and for the diagnostics."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from calibrate.arrays import Array, part_of
+from calibrate.arrays import Array, Labels, part_of
 from calibrate.evidence.gathering import Observations
+from calibrate.evidence.governing.series import R_T, SLENDERNESS
 from calibrate.models.model import TEXT
 from calibrate.study.labels import column_of
 from calibrate.study.prediction import Prediction
@@ -13,9 +15,14 @@ from calibrate.study.resistances import Resistances
 from calibrate.study.result import Group, Series, Tests
 from calibrate.study.selection import Selection
 from calibrate.tables import Column
-from calibrate.tables.units import base_unit
+from calibrate.tables.units import base_unit, parse_unit
 
 _MOST_CATEGORIES = 8
+_LONGEST_LABEL = 40
+_NO_CATEGORY = re.compile(
+    r"(?<![a-z])(units?|einheit(en)?|notes?|notizen|remarks?|comments?|bemerkung(en)?|anmerkung(en)?|ids?)(?![a-z])",
+    re.IGNORECASE,
+)
 
 
 def gather_tests(resistances: Resistances) -> Tests:
@@ -58,8 +65,9 @@ def varying_inputs(prediction: Prediction) -> list[str]:
 def observe(groups: Sequence[Group], tests: Tests, resistances: Resistances) -> Iterator[Observations]:
     main, stopped = resistances.main, resistances.stopped
     selection = main.selection
-    numbers = covariates(main, list(tests.variables))
-    labels = {name: selection.labels(column) for name, column in category_columns(selection).items()}
+    numbers = _covariates(main, list(tests.variables))
+    labels, study = _categories(selection), selection.loaded.study
+    modelled = {SLENDERNESS if main.model.family else R_T, *study.diagnostics.trends, *listed_categories(selection)}
     for group in groups:
         at = group.rows
         its_stopped = group.among(stopped.selection.groups) if stopped else np.zeros(0, dtype=bool)
@@ -76,24 +84,47 @@ def observe(groups: Sequence[Group], tests: Tests, resistances: Resistances) -> 
             stopped_ids=stopped.selection.ids[its_stopped] if stopped else None,
             variance_parts={name: part_of(part, at) for name, part in main.variance_parts.items()},
             pooled=group.is_pooled,
+            modelled=frozenset(modelled),
         )
 
 
-def covariates(prediction: Prediction, variables: Sequence[str]) -> dict[str, Array]:
-    """Return the numbers that r_e/r_t may depend on: the slenderness, the model's inputs, and the study's trends."""
-    selection = prediction.selection
-    found = {"slenderness": prediction.nominal["slenderness"]} if prediction.model.family else {}
-    found |= {name: prediction.measured[name] for name in variables}
+def _covariates(prediction: Prediction, variables: Sequence[str]) -> dict[str, Array]:
+    """Return the numbers that the checks look at: the slenderness, the model's inputs, and the study's trends."""
+    found = {SLENDERNESS: prediction.nominal[SLENDERNESS]} if prediction.model.family else {}
+    return found | {name: prediction.measured[name] for name in variables} | listed_trends(prediction)
+
+
+def listed_trends(prediction: Prediction) -> dict[str, Array]:
+    """A name is a column or, failing that, an input of the model."""
+    selection, found = prediction.selection, {}
     for name in selection.loaded.study.diagnostics.trends:
-        found[name] = column_of(selection.loaded, name, "diagnostics.trends").numbers[selection.table_rows]
+        values = prediction.measured.get(name) if selection.loaded.table.find(name) is None else None
+        if values is None or values.dtype.kind != "f":
+            values = column_of(selection.loaded, name, "diagnostics.trends").numbers[selection.table_rows]
+        found[name] = values
     return found
 
 
-def category_columns(selection: Selection) -> dict[str, Column]:
-    """Return the study's categories. By default they are the text columns with a few labels that serve no other end."""
+def listed_categories(selection: Selection) -> dict[str, Labels]:
+    names = selection.loaded.study.diagnostics.categories or ()
+    return {name: selection.labels(column_of(selection.loaded, name, "diagnostics.categories")) for name in names}
+
+
+def _categories(selection: Selection) -> dict[str, Labels]:
+    """Return the categories that the checks look at. Unless the study lists some, they are the plausible columns."""
     loaded, data = selection.loaded, selection.loaded.study.data
-    if (names := loaded.study.diagnostics.categories) is not None:
-        return {name: column_of(loaded, name, "diagnostics.categories") for name in names}
-    taken = [loaded.table.find(name) for name in (data.id, data.specimen, *data.group_by) if name]
+    if loaded.study.diagnostics.categories is not None:
+        return listed_categories(selection)
+    named = (data.id, data.specimen, data.laboratory, data.remarks, *data.group_by)
+    taken = [loaded.table.find(name) for name in named if name]
     texts = [column for column in loaded.table.columns if column not in taken and not column.is_numeric]
-    return {c.name: c for c in texts if 2 <= len(set(selection.labels(c)) - {""}) <= _MOST_CATEGORIES}
+    return {column.name: selection.labels(column) for column in texts if _is_plausible(column, selection)}
+
+
+def _is_plausible(column: Column, selection: Selection) -> bool:
+    """A category has a few short labels, and holds no units, notes or ids. A letter such as N or m may be a label."""
+    labels = set(selection.labels(column)) - {""}
+    if not 2 <= len(labels) <= _MOST_CATEGORIES or _NO_CATEGORY.search(column.name):
+        return False
+    longest = max(map(len, labels))
+    return longest <= _LONGEST_LABEL and not (longest > 1 and all(parse_unit(label) for label in labels))

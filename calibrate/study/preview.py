@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from calibrate.study.buckling import with_curves
-from calibrate.study.conclusion_record import Conclusion, Validity
+from calibrate.study.conclusion.record import Conclusion, Validity
 from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.result import Group
 from calibrate.study.selection import Selection
@@ -31,4 +31,4 @@ def no_conclusion_yet(selection: Selection) -> Conclusion:
 
 def with_stated_curve(groups: Sequence[Group], trials: CurveTrials | None, study: Study) -> list[Group]:
     """Give the last group, which holds all tests, its curve without any fit."""
-    return [*groups[:-1], *with_curves(groups[-1:], trials, study, {}, {})] if trials else list(groups)
+    return [*groups[:-1], *with_curves(groups[-1:], trials, study, {})] if trials else list(groups)

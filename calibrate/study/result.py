@@ -17,8 +17,8 @@ from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.curves.symbols import BEAM_SYMBOLS, CurveSymbols
 from calibrate.errors import Notice
 from calibrate.evidence.gathering import Evidence
-from calibrate.evidence.governing import Governing
-from calibrate.study.conclusion_record import Conclusion
+from calibrate.evidence.governing import Governing, Workings
+from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.fit_records import ConstantsFit, RecommendedRule
 from calibrate.study.graph.origins import Input
 from calibrate.study.settings import Study
@@ -112,7 +112,7 @@ class Fit:
     """Annex D's. For a recommended rule, the factor of that rule."""
     beams: Sequence[BeamImperfection] = ()
     governing: float = math.nan
-    """The governing factor of this curve. It is found for a group's first fit, and is a recommended rule's own."""
+    """This curve's factor by the study's basis. Only a group's first fit and a recommended rule have one."""
     clause: str = ""
     """A recommended rule, as a code would word it."""
 
@@ -147,6 +147,7 @@ class Curve:
     gamma_M: float
     gamma_M_star: float
     governing_factor: float
+    """The factor by the study's basis."""
     extrapolated: Mask
     allowed_characteristic: Array
     allowed_design: Array
@@ -169,8 +170,8 @@ class Curve:
 
     @property
     def governing(self) -> Array:
-        """Return the design level that is safe: χ over the governing factor, and never above `design`."""
-        return np.asarray(np.minimum(self.chi / self.governing_factor, self.design))
+        """Return the design level by the study's basis."""
+        return self._limited(self.chi / self.governing_factor, self.allowed_design)
 
     def exceeds_governing(self, level: Array) -> Mask:
         """Tell where a design level is higher than is known to be safe."""
@@ -228,9 +229,11 @@ class Group:
     buckling: Buckling | None = None
     evidence: Evidence | None = None
     governing: Governing | None = None
-    """Of its own tests alone; for the row of all tests, the conclusion's."""
+    """Of its situations, within the model of all groups; for the row of all tests, the conclusion's."""
     constants: Sequence[ConstantsFit] = ()
     """Where the study names parameters to fit: a fit for each method."""
+    factor: float = math.nan
+    """What it needs by the study's basis."""
 
     @property
     def fits(self) -> Sequence[Fit | ConstantsFit]:
@@ -297,6 +300,8 @@ class Findings:
     files: Sequence[Path]
     recommended: Sequence[RecommendedRule] = ()
     """For all tests: with a free factor and with the proposed one, or with the factor that [fit] fixes."""
+    workings: Sequence[Workings] = ()
+    """Behind the governing factor: of the real results and of the simulated ones, the worse first."""
 
     @property
     def all_groups(self) -> list[Group]:

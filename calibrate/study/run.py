@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from calibrate.errors import Notice
 from calibrate.evidence.gathering import gather_evidence
-from calibrate.study.conclusion import conclude
+from calibrate.study.conclusion.concluding import conclude
 from calibrate.study.description import departures, describe_model
 from calibrate.study.fits import with_fits
 from calibrate.study.group_notices import group_notices
@@ -80,8 +80,9 @@ def by_annex_d(loaded: LoadedStudy, progress: Progress) -> StudyRun:
 
 def with_conclusion(run: StudyRun, progress: Progress) -> StudyRun:
     progress("Finding the governing factor")
-    groups, conclusion, notices = conclude(run.findings.all_groups, run.findings.tests, run.resistances)
-    return replace(run, findings=_with(replace(run.findings, conclusion=conclusion), groups, notices))
+    found = conclude(run.findings.all_groups, run.findings.tests, run.resistances)
+    findings = replace(run.findings, conclusion=found.conclusion, workings=found.workings)
+    return replace(run, findings=_with(findings, found.groups, found.notices))
 
 
 def with_fits_and_evidence(run: StudyRun, progress: Progress) -> Findings:

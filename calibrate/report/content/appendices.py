@@ -84,7 +84,7 @@ def _factors(material: Material) -> Iterator[Block]:
     if factors := material.tables.pop("factors", None):
         yield table_block(factors)
     yield from material.take("verdict", "prior-knowledge", groups=MOST_GROUPS)
-    yield from material.take("governing-groups")
+    yield from material.take("subsets", groups=MOST_GROUPS)
 
 
 def _other_groups(findings: Findings) -> Iterator[Block]:

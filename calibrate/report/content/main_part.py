@@ -8,6 +8,7 @@ from calibrate.errors import listing
 from calibrate.output.text import count, sentences
 from calibrate.report.advice import pressing
 from calibrate.report.content.blocks import Block, Formulas, Items, Paragraph
+from calibrate.report.content.governing import governing_steps
 from calibrate.report.content.material import Material, table_block
 from calibrate.report.content.notices import messages
 from calibrate.report.content.opening import curve_points, key_points
@@ -155,3 +156,5 @@ def _calculation(material: Material) -> Iterator[Block]:
 def _governing(material: Material) -> Iterator[Block]:
     yield from material.take_pictures("governing")
     yield from material.take("governing")
+    if workings := material.findings.workings:
+        yield from governing_steps(workings[0])

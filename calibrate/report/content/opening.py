@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from calibrate.errors import listing
-from calibrate.output.text import count, format_value
+from calibrate.output.text import count, format_needed, format_value
 from calibrate.report.advice import pressing
 from calibrate.report.highlights import leading_group, overall_ranking
 from calibrate.report.tables.comparison import conclusion_change
@@ -87,8 +87,8 @@ def curve_points(findings: Findings) -> Iterator[str]:
             )
         if math.isfinite(fit.governing):
             yield (
-                f"Those factors are by Annex D alone. With the fitted {symbols.alpha}, design with its governing "
-                f"factor, {format_value(fit.governing)}."
+                f"Those factors are by Annex D alone. With the fitted {symbols.alpha}, design with the factor "
+                f"{format_needed(fit.governing)}."
             )
     own_fits = [
         (group.buckling.fits[0].alpha, group.name)

@@ -22,7 +22,7 @@ _ROUNDING_ERROR = 1e-12
 _CRITICAL = {"M_R": "M_cr", "N_R": "N_cr"}
 
 
-def _number(value: float) -> str:
+def five_digits(value: float) -> str:
     """Return five significant digits, which lets a reader repeat a line to about four."""
     if 0 < abs(value) < 1e-3 or abs(value) >= 1e7:
         return f"{value:.4e}"
@@ -59,7 +59,7 @@ class Case:
         return float(np.broadcast_to(values, len(self.sample))[self.at])
 
     def shown(self, values: Numbers) -> str:
-        return _number(self.value(values) / self.findings.unit.factor)
+        return five_digits(self.value(values) / self.findings.unit.factor)
 
     def with_unit(self, *equations: str) -> Line:
         return Line.of(*equations, unit=self.findings.unit.label)
@@ -79,11 +79,11 @@ def resistance(case: Case) -> Iterator[Line]:
         section, critical, slenderness, chi = (float(details[name].values[row]) for name in names)
         if math.isclose(slenderness**2 * critical, section):  # not where the study supplies its own
             root = f"√({symbols.resistance} / {_CRITICAL[symbols.resistance]})"
-            numbers = f"√({_number(section)} / {_number(critical)})"
-            yield Line.of(f"{symbols.slenderness} = {root} = {numbers} = {_number(slenderness)}")
+            numbers = f"√({five_digits(section)} / {five_digits(critical)})"
+            yield Line.of(f"{symbols.slenderness} = {root} = {numbers} = {five_digits(slenderness)}")
         yield from _reduction(case.group.buckling, slenderness, chi)
         if math.isclose(chi * section * case.findings.unit.factor, case.value(case.sample.r_t)):
-            product = f"{symbols.chi}·{symbols.resistance} = {_number(chi)} × {_number(section)}"
+            product = f"{symbols.chi}·{symbols.resistance} = {five_digits(chi)} × {five_digits(section)}"
             yield case.with_unit(f"r_t = {product} = {r_t}", result)
             return
     yield case.with_unit(f"r_t = {r_t}", result)
@@ -93,21 +93,23 @@ def _reduction(buckling: Buckling, slenderness: float, chi: float) -> Iterator[L
     """Only the general case is written out; the others would fill several lines for each group."""
     alpha, plateau = buckling.parameters.get("alpha", 0), buckling.parameters.get("plateau", 0)
     if buckling.family != "general" or buckling.varying or slenderness <= plateau:
-        yield Line.of(f"{buckling.symbols.chi} = {_number(chi)}")
+        yield Line.of(f"{buckling.symbols.chi} = {five_digits(chi)}")
         return
     # Φ is taken back from the run's χ, which is a root of λ²·χ² − 2·Φ·χ + 1.
-    Phi, shown = _number((1 / chi + chi * slenderness**2) / 2), _number(slenderness)
+    Phi, shown = five_digits((1 / chi + chi * slenderness**2) / 2), five_digits(slenderness)
     yield Line.of(f"Φ = 0.5 × (1 + {alpha:g} × ({shown} − {plateau:g}) + {shown}²) = {Phi}")
-    yield Line.of(f"{buckling.symbols.chi} = 1 / ({Phi} + √({Phi}² − {shown}²)) = {_number(chi)}")
+    yield Line.of(f"{buckling.symbols.chi} = 1 / ({Phi} + √({Phi}² − {shown}²)) = {five_digits(chi)}")
 
 
 def correction(case: Case) -> Iterator[Line]:
     r_e, r_t = (values / case.findings.unit.factor for values in (case.sample.r_e, case.sample.r_t))
     if case.findings.rules.b_estimator == "mean-ratio":
-        yield Line.of(f"b = {_number(float(np.sum(r_e / r_t)))} / {case.calibration.n} = {_number(case.calibration.b)}")
+        yield Line.of(
+            f"b = {five_digits(float(np.sum(r_e / r_t)))} / {case.calibration.n} = {five_digits(case.calibration.b)}"
+        )
     else:
-        sums = f"{_number(float(r_e @ r_t))} / {_number(float(r_t @ r_t))}"
-        yield Line.of(f"b = {sums} = {_number(case.calibration.b)}")
+        sums = f"{five_digits(float(r_e @ r_t))} / {five_digits(float(r_t @ r_t))}"
+        yield Line.of(f"b = {sums} = {five_digits(case.calibration.b)}")
 
 
 def error(case: Case) -> Iterator[Line]:
@@ -116,11 +118,11 @@ def error(case: Case) -> Iterator[Line]:
         yield Line("One test has no scatter to measure.")
         return
     variance = c.s_delta**2 if c.s_delta > _ROUNDING_ERROR else 0.0
-    quotient = f"{case.shown(sample.r_e)} / ({_number(c.b)} × {case.shown(sample.r_t)})"
+    quotient = f"{case.shown(sample.r_e)} / ({five_digits(c.b)} × {case.shown(sample.r_t)})"
     yield Line.of(f"δ = {quotient} = {case.value(c.delta):.4f}", after=f" for test {case.test}")
     yield Line.of(
-        f"s² = {_number(variance * (c.n - 1))} / ({c.n} − 1) = {_number(variance)}",
-        f"V_δ = √(exp({_number(variance)}) − 1) = {_small(c.V_delta)}",
+        f"s² = {five_digits(variance * (c.n - 1))} / ({c.n} − 1) = {five_digits(variance)}",
+        f"V_δ = √(exp({five_digits(variance)}) − 1) = {_small(c.V_delta)}",
     )
 
 
@@ -206,8 +208,8 @@ def _fractile_value(case: Case, level: Level, k: float, values: Array) -> Iterat
         margin = f"−{level.limit:.4g} × {s.Q}"
     else:
         margin = f"−{level.limit:.4g} × {s.alpha_rt} × {s.Q_rt} − {k:.3f} × {s.alpha_delta} × {s.Q_delta}"
-    mean = f"{_number(case.calibration.b)} × {case.shown(case.sample.g_mean)}"
-    reduction = _number(case.value(values) / (case.calibration.b * case.value(case.sample.g_mean)))
+    mean = f"{five_digits(case.calibration.b)} × {case.shown(case.sample.g_mean)}"
+    reduction = five_digits(case.value(values) / (case.calibration.b * case.value(case.sample.g_mean)))
     yield Line.of(f"exp({margin} − {s.Q}²/2) = {reduction}")
     yield case.with_unit(f"{level.resistance} = {mean} × {reduction} = {case.shown(values)}")
 
@@ -236,7 +238,7 @@ def factor_parts(case: Case) -> Iterator[Line]:
     perfect = f"{case.shown(case.sample.g_mean)} × exp(−{fractiles.k_dinf:.4g} × {Q_rt} − {Q_rt}²/2)"
     gamma_m = case.value(material_factor(case.sample, fractiles))
     yield Line.of(f"γ_m = {case.shown(case.sample.g_nominal)} / ({perfect}) = {format_value(gamma_m)}")
-    quotient = f"{_number(found.gamma_M_star)} / {_number(found.gamma_m)}"
+    quotient = f"{five_digits(found.gamma_M_star)} / {five_digits(found.gamma_m)}"
     yield _means(found, f"γ_m = {format_value(found.gamma_m)}", f"γ_Rd = {quotient} = {format_value(found.gamma_Rd)}")
 
 

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from calibrate.arrays import Array
 from calibrate.curves.families import elastic
 from calibrate.output.plotting import BLUE, GREY, INK, ORANGE, point_style, text_width, typeset
-from calibrate.output.text import format_value, safe_name, sentences
+from calibrate.output.text import format_needed, format_value, safe_name, sentences
 from calibrate.report.figures.chart import Chart, Style
 from calibrate.report.figures.scales import SMALL, panel_size
 from calibrate.report.figures.thinning import draw_points
@@ -80,12 +80,13 @@ def _rule_chart(key: str, group: Group, buckling: Buckling, slenderness: Array, 
         curve = version.curve
         _tests_and_rule(axes, buckling, slenderness, chi_e, version, highest=1.0)
         if math.isfinite(factor := curve.governing_factor):
-            label = f"Design level, {symbols.chi}/{factor:.{2 if is_recommended else 3}f}"
+            shown = f"{factor:.2f}" if is_recommended else format_needed(factor)
+            label = f"Design level, {symbols.chi}/{shown}"
             axes.plot(buckling.slenderness, curve.governing, label=typeset(label), **_DESIGN)
         _shade(axes, buckling)
 
     caption = sentences(
-        "The design level is the curve over its governing factor, or Annex D's level where that is lower.",
+        "The design level is the curve over the factor that it needs.",
         _UNTESTED,
     )
     title = f"The tests and the {'recommended' if is_recommended else 'stated'} rule"
@@ -143,7 +144,7 @@ def _panel(buckling: Buckling, slenderness: Array, chi_e: Array, version: _Versi
         axes.plot(grid, curve.design, label=typeset(f"By Annex D alone, {chi}/γ_M*"), **_ANNEX_D)
     if not np.isnan(curve.governing).all():
         axes.plot(grid, curve.governing, label="Design, with the governing factor", **_DESIGN)
-        lines.append(f"Governing: {format_value(curve.governing_factor)}")
+        lines.append(f"Governing: {format_needed(curve.governing_factor)}")
     if proposed := version.proposed:
         axes.plot(grid, curve.chi / proposed, label=typeset(f"Proposed, stated {chi}/{proposed:g}"), **_PROPOSED)
     _backdrop(axes, buckling)

@@ -72,7 +72,7 @@ def factor_charts(findings: Findings) -> Iterator[Chart]:
         if group.evidence and group.evidence.diagnostics and (found := group.evidence.diagnostics.intervals)
     }
     caption = sentences(
-        "A group's governing factor rests on its own tests alone." if len(findings.groups) > 1 else "",
+        "A group's governing factor comes from one model of all groups." if len(findings.groups) > 1 else "",
         stated_curve(findings),
         "An interval shows how precise γ_M* is; its upper end is no design value." if intervals else "",
         selection_note(findings, MOST_ROWS),

@@ -9,11 +9,10 @@ from matplotlib.axes import Axes
 
 from calibrate.evidence.governing import Governing
 from calibrate.output.plotting import BLUE, GREY, INK, typeset
-from calibrate.output.text import format_value, sentences
+from calibrate.output.text import format_needed, format_value
 from calibrate.report.figures.chart import Chart
 from calibrate.report.figures.evidence import PROPOSED, name_rows, rows_height, rows_margins
 from calibrate.report.figures.scales import SMALL
-from calibrate.report.wording import concluded_from
 from calibrate.study.result import Findings
 
 _LAST_ROW = "Governing factor"
@@ -30,7 +29,7 @@ def governing_charts(findings: Findings) -> Iterator[Chart]:
     yield Chart(
         "governing",
         "From Annex D to the governing factor",
-        sentences(concluded_from(findings), "Each bar is the change that its cause makes, after those above it."),
+        "Each bar is the change that its cause makes, after those above it.",
         {"governing": partial(_way, governing, names, findings.conclusion.proposed)},
         rows_height(len(names)),
         margins=rows_margins(names),
@@ -47,7 +46,7 @@ def _way(governing: Governing, names: list[str], proposed: float | None, axes: A
     axes.step([*factors, factors[-1]], range(last + 1), where="pre", color=GREY, linewidth=0.6)
     axes.plot(factors[[0, -1]], [0, last], color=INK, marker="o", markersize=5, linestyle="none", zorder=4)
     ends = [factors[0], *np.maximum(factors[:-1], factors[1:]), factors[-1]]
-    texts = [format_value(factors[0]), *(f"{change:+.3f}" for change in changes), format_value(factors[-1])]
+    texts = [format_value(factors[0]), *(f"{change:+.3f}" for change in changes), format_needed(factors[-1])]
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
     for row, (end, text) in enumerate(zip(ends, texts, strict=True)):
         axes.annotate(text, (end, row), (6, 0), textcoords="offset points", va="center", size=SMALL, bbox=backing)

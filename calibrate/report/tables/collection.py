@@ -7,7 +7,7 @@ from calibrate.output.table import ResultTable
 from calibrate.output.text import sentences
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_tables
-from calibrate.report.tables.conclusion import conclusion_tables, group_steps
+from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
 from calibrate.report.tables.fits import fit_tables
 from calibrate.report.wording import stated_curve
@@ -22,7 +22,6 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
         *conclusion_tables(findings),
         results.factors(findings),
         results.verdicts(findings),
-        group_steps(findings),
         results.tests(findings),
         *evidence_tables(findings),
     )

@@ -1,49 +1,43 @@
 """The tables behind the conclusion: the way to the governing factor, its range, and the simulation's error."""
 
-from collections.abc import Iterator
-from typing import Any
-
-from calibrate.evidence.governing import Governing
 from calibrate.output.table import ResultTable
 from calibrate.output.text import count, sentences
-from calibrate.report.wording import concluded_from
+from calibrate.report.wording import remedy
 from calibrate.study.result import Findings
-
-_STEPS_NOTE = (
-    "Each row allows for its cause and for those above it. The last row is the governing factor. "
-    "p is the chance that sound tests show so large a trend or difference."
-)
-_DECIMALS = {"Change": 3}
-
-
-def _step_rows(governing: Governing) -> Iterator[dict[str, Any]]:
-    before = None
-    for step in governing.steps:
-        yield {
-            "Cause": step.label,
-            "γ_M*": step.gamma_M_star,
-            "Change": None if before is None else step.gamma_M_star - before,
-            "p": step.p,
-            "What it allows for": step.description,
-        }
-        before = step.gamma_M_star
 
 
 def governing_steps(findings: Findings) -> ResultTable | None:
-    """Return the way from Annex D's factor to the conclusion's."""
+    """Return the way from Annex D's factor to the governing one."""
     if (governing := findings.conclusion.governing) is None:
         return None
-    title, note = "From Annex D to the governing factor", sentences(concluded_from(findings), _STEPS_NOTE)
-    return ResultTable.of("governing", title, _step_rows(governing), note, _DECIMALS)
+    factors = [step.gamma_M_star for step in governing.steps]
+    rows = [
+        {
+            "Cause": step.label,
+            "γ_M*": step.gamma_M_star,
+            "Change": None if before is None else step.gamma_M_star - before,
+            "What it allows for": step.description,
+        }
+        for before, step in zip([None, *factors], governing.steps, strict=False)
+    ]
+    note = "Each row allows for its cause and for those above it. The last, rounded up, is the governing factor."
+    title = "From Annex D to the governing factor"
+    return ResultTable.of("governing", title, rows, sentences(note, remedy(findings)), {"Change": 3})
 
 
-def group_steps(findings: Findings) -> ResultTable | None:
-    """Return the way to each group's own governing factor, where there are several groups."""
-    rows = [{"Group": g.name, **row} for g in findings.groups if g.governing for row in _step_rows(g.governing)]
-    if len(findings.groups) == 1 or not rows:
-        return None
-    note = f"Each group stands on its own tests here, and borrows nothing from the others. {_STEPS_NOTE}"
-    return ResultTable.of("governing-groups", "The governing factor of each group alone", rows, note, _DECIMALS)
+def subsets(findings: Findings) -> ResultTable | None:
+    """Return Annex D's factor for each group and band, where there are several."""
+    rows = [
+        {"Group": one.group, "Band": one.band, "n": one.n, "b": one.b, "V_δ": one.V_delta, "γ_M*": one.gamma_M_star}
+        for one in findings.conclusion.subsets
+    ]
+    note = (
+        "A subset takes the fractile factors of its group. A band of one test has V_δ = 0. "
+        "A group that is too small for a factor counts with that of the whole series."
+    )
+    return (
+        ResultTable.of("subsets", "Annex D by subsets (D8.2.2.5)", rows, note).without_empty(["Band"]) if rows else None
+    )
 
 
 def validity(findings: Findings) -> ResultTable | None:
@@ -70,6 +64,6 @@ def simulation_error(findings: Findings) -> ResultTable | None:
 
 
 def conclusion_tables(findings: Findings) -> list[ResultTable]:
-    """Return those that belong beside the conclusion. The groups' own steps belong in an appendix."""
-    tables = (build(findings) for build in (governing_steps, validity, simulation_error))
+    """Return those that belong beside the conclusion."""
+    tables = (build(findings) for build in (governing_steps, subsets, validity, simulation_error))
     return [table for table in tables if table is not None]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calibrate.curves.symbols import BEAM_SYMBOLS
 from calibrate.output.table import ResultTable
-from calibrate.output.text import format_value, sentences
+from calibrate.output.text import format_needed, rounded_up, sentences
 from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
 from calibrate.report.origin import data_kind
@@ -56,7 +56,7 @@ def fits(findings: Findings) -> ResultTable | None:
             "Safe curve": _safe_curve(fit),
             "γ_M": fit.gamma_M,
             "γ_M*": fit.gamma_M_star,
-            "Governing": fit.governing if math.isfinite(fit.governing) else None,
+            "Governing": rounded_up(fit.governing) if math.isfinite(fit.governing) else None,
             REMARK: fit.remark or None,
         }
         for group, buckling in _with_curves(findings)
@@ -108,7 +108,7 @@ def _fitted_need(findings: Findings) -> str | None:
     buckling = findings.all_groups[-1].buckling
     if not (buckling and buckling.fits and math.isfinite(factor := buckling.fits[0].governing)):
         return None
-    return f"With the first value for all tests, the governing factor is {format_value(factor)}."
+    return f"With the first value for all tests, the rule needs {format_needed(factor)}."
 
 
 def imperfections(findings: Findings) -> ResultTable | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from calibrate.output.table import ResultTable
-from calibrate.output.text import format_value, sentences
+from calibrate.output.text import format_needed, format_value, rounded_up, sentences
 from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
 from calibrate.study.fit_records import ConstantsFit, FittedConstant, RecommendedRule
@@ -50,7 +50,7 @@ def _constants_sentence(findings: Findings) -> str | None:
     if math.isnan(fit.b):
         return f"The fit by {fit.method}{scope} gives no constants. {fit.remark}"
     values = ", ".join(f"{name} = {_with_interval(constant)}" for name, constant in fit.parameters.items())
-    crossed, factor = fit.V_delta_cross_validated, format_value(fit.governing)
+    crossed, factor = fit.V_delta_cross_validated, format_needed(fit.governing)
     return sentences(
         f"Fitted by {fit.method}{scope}: {values}. With these, V_δ = {format_value(fit.V_delta)}"
         + ("." if math.isnan(crossed) else f", and {format_value(crossed)} cross-validated."),
@@ -130,7 +130,7 @@ def _constant_fits(findings: Findings) -> ResultTable:
             "Left out by": fit.left_out,
             "γ_M": fit.gamma_M,
             "γ_M*": fit.gamma_M_star,
-            "Governing": fit.governing,
+            "Governing": rounded_up(fit.governing),
             REMARK: fit.remark or None,
         }
         for labels, fit in _fits(findings)

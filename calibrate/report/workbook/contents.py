@@ -10,7 +10,7 @@ from calibrate.output.table import ResultTable
 from calibrate.report.tables import curves as curve_tables
 from calibrate.report.tables import results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
-from calibrate.report.tables.conclusion import conclusion_tables, group_steps
+from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
 from calibrate.report.tables.fits import fit_tables
 from calibrate.report.tables.results import present
@@ -20,6 +20,7 @@ from calibrate.report.workbook.chart_data import write_chart_data
 from calibrate.report.workbook.charts import ratio_chart, results_chart, rule_chart, write_curve_charts
 from calibrate.report.workbook.constants_sheet import write_constants
 from calibrate.report.workbook.curves_sheet import write_curves
+from calibrate.report.workbook.governing_sheets import write_governing
 from calibrate.report.workbook.steps_sheet import write_steps
 from calibrate.report.workbook.summary_sheet import MOST_GROUPS, warnings_that_fit, write_groups, write_summary
 from calibrate.report.workbook.table_sheets import write_tables
@@ -55,6 +56,7 @@ def workbook_bytes(findings: Findings, comparison: Comparison | None = None) -> 
     tests, steps = Page(book, "Tests"), Page(book, "Steps")
     lines = write_steps(steps)
     write_tests(tests, result_sentences(findings))
+    governing = write_governing(book)
     if groups:
         write_groups(groups, lines)
     curve_charts = None if frame is None else Page(book, "Charts")
@@ -68,7 +70,7 @@ def workbook_bytes(findings: Findings, comparison: Comparison | None = None) -> 
     if curves and curve_charts:
         write_curve_charts(curve_charts, data, curves)
     second = rule_chart(data, curves) if curves else ratio_chart(data)
-    write_summary(summary, lines, [results_chart(data), second], data.note, comparison)
+    write_summary(summary, lines, [results_chart(data), second], data.note, governing, comparison)
     return book.close()
 
 
@@ -87,7 +89,6 @@ def _further_tables(book: Book) -> Iterator[Sheet]:
         warnings = [{"Code": notice.code, "Warning": notice.message} for notice in findings.warnings]
         yield "Warnings", "", [ResultTable.of("warnings", "All the warnings of the run", warnings)]
     yield "Left out", "What was left out", [*present(results.excluded(findings), results.other_rows(findings))]
-    yield "Groups alone", "", [*present(group_steps(findings))]
     yield "Models", "", [*present(results.ranking(findings))]
     tables = fit_tables(findings)
     yield "Fits", "The fits" if tables else "", [*tables, *present(curve_tables.fits(findings))]

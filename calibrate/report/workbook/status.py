@@ -11,8 +11,8 @@ VALUES_ONLY = (
 FIXED = "Fixed: these figures come from the run, and do not follow changes to this workbook."
 _IS_OUTDATED = "changes+faults>0"
 _OUTDATED = "CHANGED since the run. This sheet is fixed: it still shows the run, not the live result."
-_FIXED_CONCLUSION = "Fixed: the conclusion and the governing factors come from the run. See the sheet Governing."
-_OUTDATED_CONCLUSION = "OUT OF DATE: the conclusion and the governing factors are fixed, and ignore your changes."
+_FIXED_CONCLUSION = "Fixed: the conclusion comes from the run. See the sheet Governing."
+_OUTDATED_CONCLUSION = "OUT OF DATE: the conclusion is fixed, and ignores your changes. The live factors follow below."
 
 
 def write_status(page: Page) -> None:

@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.errors import Notice, listing
 from calibrate.output.text import count, sentences
-from calibrate.report.advice import further_remedies, pressing
+from calibrate.report.advice import pressing
 from calibrate.report.highlights import governing_factor, overall_ranking
 from calibrate.report.tables import results
 from calibrate.report.tables.comparison import comparison_sentences
@@ -24,6 +24,7 @@ from calibrate.report.workbook.cells import (
     PARTIAL_FACTOR,
     WORDS,
     Column,
+    Formula,
     if_numbers,
     number_width,
 )
@@ -202,13 +203,18 @@ def _conclusion(page: Page) -> None:
     findings, first = page.book.findings, page.row
     for sentence in findings.conclusion.sentences:
         page.paragraph(sentence, "conclusion" if page.row == first else "text")
-    for sentence in filter(None, (further_remedies(findings.conclusion), valid_range(findings), simulation(findings))):
+    for sentence in filter(None, (valid_range(findings), simulation(findings))):
         page.paragraph(sentence)
     write_conclusion_status(page, range(first, page.row))
 
 
 def write_summary(
-    page: Page, lines: Mapping[str, Line], charts: Sequence[Any], chart_note: str, comparison: Comparison | None
+    page: Page,
+    lines: Mapping[str, Line],
+    charts: Sequence[Any],
+    chart_note: str,
+    governing: Formula | None,
+    comparison: Comparison | None,
 ) -> None:
     book, findings = page.book, page.book.findings
     positions = _shown(findings)
@@ -221,6 +227,10 @@ def write_summary(
     _conclusion(page)
     if findings.study.note:
         page.paragraph(findings.study.note)
+
+    if governing:
+        page.heading("The governing factor (live)")
+        page.paragraph(governing, "bold")
 
     spare_lines = 1 if book.is_live else 0
     page.heading("By Annex D alone (live)" if book.is_live else "By Annex D alone")

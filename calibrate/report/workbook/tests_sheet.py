@@ -39,7 +39,7 @@ _Block = dict[str, Column]
 """Columns by key. In a formula, {key} is the cell of that column; elsewhere, the column is named test_key."""
 _IN_GROUP = "Annex D within the test's group"
 _TOGETHER = "Annex D with all tests together"
-_V_R = {"D.15a": "SQRT({V_delta}^2+{V_rt}^2)", "D.14b": "SQRT(({V_delta}^2+1)*({V_rt}^2+1)-1)"}
+V_R = {"D.15a": "SQRT({V_delta}^2+{V_rt}^2)", "D.14b": "SQRT(({V_delta}^2+1)*({V_rt}^2+1)-1)"}
 _NO_SCATTER = 1e-8
 """Below this, 1 + Q² is 1 to a spreadsheet."""
 _KEPT_AS_VALUES = {
@@ -155,7 +155,7 @@ def _annex_d(findings: Findings, overall: Group | None = None) -> _Block:
     Q = design("Q")
     log = np.log(delta)
     deviation = log - _gather(groups, lambda group: log[group.rows].mean())
-    V_r = given("V_delta", own("log"), _V_R[fractiles.V_r_formula].format(V_delta=step("V_delta"), V_rt="{V_rt}"))
+    V_r = given("V_delta", own("log"), V_R[fractiles.V_r_formula].format(V_delta=step("V_delta"), V_rt="{V_rt}"))
     block = {
         "delta": Column("δ" + mark, delta, FACTOR, formula=given("b", "{in_group}", f"{{r_e}}/({step('b')}*{{r_t}})")),
         "log": column("Δ", log, own("delta"), f"LN({own('delta')})"),

@@ -4,21 +4,22 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from calibrate.annex_d.resistance import calibrate_resistance
-from calibrate.arrays import Array, Indices, Labels
+from calibrate.arrays import Array, Indices
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.diagnostics.constants import Problem, log_effects, normalised
 from calibrate.diagnostics.specimens import encode
 from calibrate.errors import InputError
+from calibrate.evidence.governing import Workings
 from calibrate.evidence.simulation_error import SimulationError
-from calibrate.study.conclusion import Outcome, group_outcome, study_outcome
+from calibrate.study.conclusion.all_tests import AllTests
+from calibrate.study.conclusion.concluding import factors_by_group, worst_first
 from calibrate.study.curve_trials import curve_inputs
-from calibrate.study.fits.laboratories import laboratories
-from calibrate.study.governing import AllTests
+from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.nodes import Graph, Values, values_at
 from calibrate.study.measurement import Measurement
@@ -112,48 +113,40 @@ class Adjustable:
     def predict(self, values: Array) -> Prediction:
         return self._predict(self.failed, values, curve_inputs(self.failed.model))
 
-    def outcome(self, values: Array) -> Outcome | None:
-        """Return the conclusion of a study that states these values."""
-        return study_outcome(*self._tests(lambda _: values))
+    def factor(self, values: Array, *, is_fitted: bool = False) -> float:
+        """Return the conclusion's factor in a study that states these values, or one that allows for their fit."""
+        kinds = self.fitted_workings(values) if is_fitted else self._workings(lambda _: values)
+        return worst_first(kinds, self.study.proposal.basis)[0].factor(self.study.proposal.basis)
 
     def factors_by_group(self, values: Mapping[str, Array]) -> dict[str, float]:
-        """Return the governing factor of each of these groups, in a study that states its own values for each."""
+        """Return the factor of each group, in a study that states its own values for each."""
         stated = np.array([constant.stated for constant in self.constants])
 
         def for_each_test(selection: Selection) -> Array:
             codes, names = encode(selection.groups)
             return np.array([values.get(name, stated) for name in names])[codes].T
 
-        groups, all_tests = self._tests(for_each_test)
-        return {group.name: group_outcome(group, all_tests).factor for group in groups if group.name in values}
+        return factors_by_group(self._workings(for_each_test), self.study.proposal.basis)
 
-    def fitted_outcomes(self, values: Array) -> list[Outcome | None]:
-        """Return that conclusion, and those that allow for the values' being fitted. The worst counts.
+    def fitted_workings(self, values: Array) -> list[Workings]:
+        """Each constant takes a degree of freedom and adds its uncertainty. Tests left out together share an error."""
+        sharing = {"laboratories_of": left_out_labels} if self.has_left_out_clusters else {}
+        return self._workings(lambda _: values, effects=self._effects(values), **sharing)
 
-        These have a trend with slenderness, be that proved or not. The last lets each laboratory share an error.
-        """
-        groups, all_tests = self._tests(lambda _: values)
-        views = [replace(all_tests, effects=self._effects(values))]
-        if self.laboratories is not None:
-            views.append(replace(views[0], specimens=self.laboratories))
-        fitted = (study_outcome(groups, view, always=["slenderness"]) for view in views)
-        return [study_outcome(groups, all_tests), *fitted]
-
-    def _tests(self, values_of: Callable[[Selection], Array]) -> tuple[list[Group], AllTests]:
+    def _workings(self, values_of: Callable[[Selection], Array], **allowances: Any) -> list[Workings]:
         main, rules = self._predict(self.failed, values_of(self.selection)), self.study.annex_d.rules()
         stopped = self._predict(self.stopped, values_of(self.stopped.selection)) if self.stopped else None
         groups = [
             replace(g, calibration=calibrate_resistance(main.sample[g.rows], rules, series_size=g.series_size))
             for g in self.groups
         ]
-        return groups, AllTests.of(main, stopped, self.simulation)
+        return AllTests(main, stopped, self.simulation, **allowances).workings(groups)
 
     @cached_property
-    def laboratories(self) -> Labels | None:
-        """Return the labels under leave_out, also of the stopped tests. One alone says nothing, and gives None."""
-        parts = [laboratories(part.selection) for part in (self.failed, self.stopped) if part]
-        labels = [part for part in parts if part is not None]
-        return np.concatenate(labels) if labels and len(set(labels[0])) > 1 else None
+    def has_left_out_clusters(self) -> bool:
+        """One label alone under leave_out says nothing."""
+        labels = left_out_labels(self.selection)
+        return labels is not None and len(set(labels)) > 1
 
     def _effects(self, values: Array) -> Array | None:
         def logs(trial: Array) -> Array:
@@ -161,7 +154,7 @@ class Adjustable:
 
         problem = self.problem(free_b=True)
         effects = log_effects(logs, values, problem.scale, problem.low, problem.high)[:, problem.free]
-        return normalised(effects - effects.mean(axis=0)) if effects.size else None
+        return normalised(effects) if effects.size else None
 
     @cached_property
     def _nominal(self) -> Measurement:

@@ -62,12 +62,9 @@ class AlphaFits:
             return {name: replace(fit, remark=sentences(fit.remark, remedy)) for name, fit in fits.items()}
         values = {name: self._values(fit) for name, fit in fits.items()}
         factors = self._model.factors_by_group(values)
-        if OVERALL in fits and (outcome := self._model.outcome(values[OVERALL])):
-            factors[OVERALL] = outcome.factor
-        return {
-            name: replace(fit, governing=max(factors.get(name, math.nan), fit.gamma_M_star))
-            for name, fit in fits.items()
-        }
+        if OVERALL in fits:
+            factors[OVERALL] = self._model.factor(values[OVERALL])
+        return {name: replace(fit, governing=factors[name]) for name, fit in fits.items()}
 
     def _values(self, fit: Fit) -> Array:
         found = {"alpha": fit.alpha, "plateau": fit.plateau}

@@ -23,7 +23,7 @@ _SYMBOLS = {"alpha": "α", "plateau": "λ_0", "beta": "β", "k_c": "k_c", "f_M":
 
 def write_clause(search: Search, choice: Choice) -> str:
     """Return the rule, its range of validity and, for a buckling curve, what holds outside that range."""
-    prediction, groups = search.model.predict(choice.values), [g.name for part in search.safe for g in part.groups]
+    prediction, groups = search.model.predict(choice.values), search.groups
     covered = f" It covers {listing(groups, len(groups))}." if search.model.study.data.group_by else ""
     factor = f"The partial factor is γ_M = {_written(choice.factor)}."
     constants = {
@@ -83,11 +83,11 @@ def _ranges(search: Search, prediction: Prediction) -> Iterator[str]:
 
 
 def _outside(search: Search, prediction: Prediction, trials: CurveTrials, factor: float) -> str:
-    fractiles, sample, parameters = search.model.study.annex_d.rules().fractiles, prediction.sample, trials.parameters()
-    b = min(correction_factor(sample.r_e[part.rows], sample.r_t[part.rows], part.b_estimator) for part in search.safe)
+    rules, sample, parameters = search.model.study.annex_d.rules(), prediction.sample, trials.parameters()
+    b = min(correction_factor(sample.r_e[part.rows], sample.r_t[part.rows], rules.b_estimator) for part in search.safe)
     low, high = trials.tested
     grid = np.append(_UNTESTED, [low, high])
-    allowed = min(float(b), 1) * allowed_levels(trials, parameters, grid, fractiles)[1]
+    allowed = min(float(b), 1) * allowed_levels(trials, parameters, grid, rules.fractiles)[1]
     needed = FAMILIES[trials.family].chi(**curve_arguments(parameters, grid)) / allowed
     sides = {f"λ < {low:.2f}": grid <= low, f"λ > {high:.2f}": grid >= high}
     least = {side: rounded_up(needed[where].max()) for side, where in sides.items()}

@@ -17,9 +17,10 @@ from calibrate.reliability.distributions import variation
 from calibrate.study.fit_records import ConstantsFit, FittedConstant, RecommendedRule
 from calibrate.study.fits.adjustable import Adjustable
 from calibrate.study.fits.candidates import constant_candidates
-from calibrate.study.fits.laboratories import laboratories
+from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.fits.recommended import Recommendations, recommend
 from calibrate.study.fits.remarks import bound_remark, carry_remark, correlation_remark, tie_remark, vague_constants
+from calibrate.study.laboratories import laboratories
 from calibrate.study.result import Group
 from calibrate.study.settings import FitSettings
 
@@ -96,10 +97,9 @@ class ConstantFits:
     def _governed(self, fit: ConstantsFit) -> ConstantsFit:
         values = np.array([constant.value for constant in fit.parameters.values()])
         try:
-            outcomes = self.model.fitted_outcomes(values)
+            factors = [self.model.factor(values), self.model.factor(values, is_fitted=True)]
         except InputError:  # The model has no value for a stopped test.
             return fit
-        factors = [outcome.factor if outcome else math.nan for outcome in outcomes]
         return replace(fit, governing=float(np.max([fit.gamma_M_star, *factors])))
 
     def _recommended(self, rule: RecommendedRule) -> ConstantsFit:
@@ -187,10 +187,12 @@ class ConstantFits:
 
     @property
     def _left_out(self) -> str | None:
-        return self.settings.leave_out or self.model.study.data.specimen
+        data = self.model.study.data
+        return self.settings.leave_out or data.laboratory or data.specimen
 
     @cached_property
     def _units(self) -> Indices:
         selection = self.model.selection
-        labels = laboratories(selection) if self.settings.leave_out else selection.specimens
+        choices = left_out_labels(selection), laboratories(selection), selection.specimens
+        labels = next((labels for labels in choices if labels is not None), None)
         return np.arange(len(selection)) if labels is None else specimen_codes(labels)

@@ -1,18 +1,17 @@
 """The groups with their fits, their decision tables and their curves."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from calibrate.errors import Notice, listing
 from calibrate.study.buckling import band_notices, slenderness_notices, with_curves
-from calibrate.study.conclusion_record import Conclusion
+from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.fit_records import ConstantsFit, RecommendedRule
 from calibrate.study.fits.adjustable import Adjustable
 from calibrate.study.fits.alpha import AlphaFits
 from calibrate.study.fits.constants import ConstantFits, recommend_constants
-from calibrate.study.fits.laboratories import laboratory_notices
+from calibrate.study.fits.left_out import left_out_notices
 from calibrate.study.fits.parameters import named_constants
 from calibrate.study.resistances import Resistances
 from calibrate.study.result import Fit, Group
@@ -42,7 +41,7 @@ def with_fits(groups: Sequence[Group], resistances: Resistances, conclusion: Con
     )
     study = resistances.main.selection.loaded.study
     fits = alphas.by_group() if alphas else {}
-    examined = with_curves(fitted.groups, trials, study, fits, {g.name: _safe_factor(g, conclusion) for g in groups})
+    examined = with_curves(fitted.groups, trials, study, fits)
     notices = [
         *fitted.notices,
         *slenderness_notices(trials),
@@ -54,13 +53,6 @@ def with_fits(groups: Sequence[Group], resistances: Resistances, conclusion: Con
         return replace(fitted, groups=examined, notices=notices)
     recommended = alphas.recommendations.of_the_study if "recommended" in alphas.settings.methods else ()
     return Fitted(examined, notices, recommended, dict(_by_model(alphas, resistances)))
-
-
-def _safe_factor(group: Group, conclusion: Conclusion) -> float:
-    """Groups that are taken together share the conclusion's factor."""
-    if conclusion.group is None:
-        return conclusion.gamma_M_star
-    return group.governing.gamma_M_star if group.governing else math.nan
 
 
 def _with_constants(
@@ -75,7 +67,7 @@ def _with_constants(
     }
     return Fitted(
         [replace(group, constants=fits[group.name]) for group in groups],
-        [*laboratory_notices(main.selection), *_fit_notices(f"The fit of {listing(settings.parameters)}", fits)],
+        [*left_out_notices(main.selection), *_fit_notices(f"The fit of {listing(settings.parameters)}", fits)],
         rules.of_the_study if rules else (),
     )
 

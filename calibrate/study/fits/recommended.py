@@ -1,14 +1,14 @@
 """The method "recommended": one rule for the study and, where its groups differ, one for each of them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from calibrate.arrays import Array
 from calibrate.errors import listing
-from calibrate.output.text import sentences
+from calibrate.output.text import format_needed, sentences
+from calibrate.study.conclusion.concluding import agreement
+from calibrate.study.conclusion.wording import BASES
 from calibrate.study.fit_records import RecommendedRule
 from calibrate.study.fits.adjustable import Adjustable
 from calibrate.study.fits.clause import write_clause
@@ -21,7 +21,7 @@ from calibrate.study.result import Group
 class Recommendations:
     of_the_study: Sequence[RecommendedRule]
     own: Mapping[str, Sequence[RecommendedRule]]
-    """By group, where the groups are not taken together."""
+    """By group, where the groups differ."""
 
     def of(self, group: Group) -> Sequence[RecommendedRule]:
         return self.own.get(group.name, self.of_the_study)
@@ -41,18 +41,24 @@ def recommend(
         factor = fixed or (LEAST_FACTOR if search.least_factor_binds else None)
         return search.best(candidates(search.model, factor is None), factor)
 
-    def rules(search: Search) -> list[RecommendedRule]:
-        return [_rule(search, choice(search, fixed), fixed) for fixed in factors]
+    whole = Search(model, safe)
+    choices = {fixed: choice(whole, fixed) for fixed in factors}
+    common = {fixed: _rule(whole, found, fixed) for fixed, found in choices.items()}
 
-    of_the_study = rules(Search(model, safe))
-    if len(model.groups) == 1 or (len(safe) == 1 and len(safe[0].groups) == len(model.groups)):
-        return Recommendations(of_the_study, {})
-    own = {group.name: rules(Search(model.within([group]), [])) for group in model.groups}
-    for part in safe:
-        alone = model.within(part.groups)
-        found = rules(Search(alone, [replace(part, rows=np.arange(len(part.rows)))]))
-        own |= {group.name: found for group in part.groups}
-    return Recommendations(of_the_study, own)
+    def own_rules(group: Group) -> Iterator[RecommendedRule]:
+        """A small group does better with the rule for all of them."""
+        alone = model.within([group])
+        search = Search(alone, safe_values(alone, starts))
+        for fixed in factors:
+            found = choice(search, fixed)
+            is_better = group.name in whole.groups and search.design_level(choices[fixed]) > search.design_level(found)
+            yield common[fixed] if is_better else _rule(search, found, fixed)
+
+    agreements = [agreement(part.workings) for part in safe]
+    is_one_kind = len(safe) == 1 and len(whole.groups) == len(model.groups)
+    if len(model.groups) == 1 or (is_one_kind and not any(each and each.differ for each in agreements)):
+        return Recommendations(list(common.values()), {})
+    return Recommendations(list(common.values()), {group.name: list(own_rules(group)) for group in model.groups})
 
 
 def _rule(search: Search, choice: Choice | None, fixed: float | None) -> RecommendedRule:
@@ -63,16 +69,20 @@ def _rule(search: Search, choice: Choice | None, fixed: float | None) -> Recomme
         return RecommendedRule(fixed, {}, math.nan, math.nan, "", remark)
     if not choice.is_safe:
         remark = (
-            f"No rule is safe with the factor {choice.factor:g}: the nearest needs {choice.needed:.2f}. "
+            f"No rule is safe with the factor {choice.factor:g}: the nearest needs {format_needed(choice.needed)}. "
             "Raise the factor, or improve the model."
         )
         return RecommendedRule(fixed, {}, math.nan, choice.needed, "", remark)
-    covered = {group.name for part in search.safe for group in part.groups}
-    others = [group.name for group in search.model.groups if group.name not in covered]
-    is_shared = search.model.laboratories is not None
-    shared = f", and for an error that tests with the same {leave_out} share" if is_shared else ""
+    others = [group.name for group in search.model.groups if group.name not in search.groups]
+    shared = (
+        f", and for an error that tests with the same {leave_out} share" if search.model.has_left_out_clusters else ""
+    )
+    basis = search.model.study.proposal.basis
+    why = (
+        f", which allows for its being fitted to these tests{shared}" if basis == "governing" else f" by {BASES[basis]}"
+    )
     remark = sentences(
-        f"The rule needs {choice.needed:.3f}, which allows for its being fitted to these tests{shared}.",
+        f"The rule needs {format_needed(choice.needed)}{why}.",
         f"It does not cover {listing(others)}: too few tests." if others else None,
         "The error of the simulations is not in it." if _is_unproved(search.model) else None,
     )

@@ -1,23 +1,20 @@
 """The design resistance that the tests support in each of their situations, whatever rule is then laid below it.
 
-The models of r_e/r_t are chosen once, at the constants that fit best. A search among rules therefore cannot gain from a
-trend that just escapes its significance test at other constants, nor from the chance in the tests.
+It is found once, at the constants that fit best. So a search among rules cannot gain from the chance in the tests.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from calibrate.annex_d.resistance import Estimator, correction_factor
+from calibrate.annex_d.parts import Parts
 from calibrate.arrays import Array, Indices
-from calibrate.diagnostics.predictive import RatioFit, rough_log_factors
-from calibrate.evidence.governing import factor_of_fit
-from calibrate.study.conclusion import Outcome
+from calibrate.evidence.governing import Workings
+from calibrate.evidence.governing.workings import Basis
 from calibrate.study.fits.adjustable import Adjustable
-from calibrate.study.result import Group
 
 _FEWEST_DEGREES = 2
 _FAR = 100.0
@@ -26,66 +23,54 @@ _FAR = 100.0
 
 @dataclass(frozen=True)
 class SafeValues:
-    """Of one group, or of several that agree."""
+    """Of the real results, or of the simulated ones."""
 
-    groups: Sequence[Group]
+    workings: Workings
+    """For the constants that fit best, and allowing for their being fitted."""
     rows: Indices
-    """The places of their tests among the model's."""
-    outcomes: Sequence[Outcome]
-    """For the constants that fit best: as any study would conclude, and allowing for their being fitted."""
-    b_estimator: Estimator
+    """The places of its tests among the model's."""
+    basis: Basis
+
+    def needed(self, log_nominal: Array) -> float:
+        """Return the factor that brings a rule down to the safe value in every situation; 0 by another basis."""
+        if self.basis != "governing":
+            return 0.0
+        return math.exp(float(np.max(self._rises(log_nominal) + np.log(self.workings.needs))))
 
     def roughly_needed(self, log_nominal: Array) -> float:
-        """Return about the factor that a rule needs: to lie below the safe values, and by Annex D. It ranks rules."""
-        logs, basis = log_nominal[self.rows], self.outcomes[0].basis
-        sample, annex_d = basis.sample, basis.calibration
-        r_t = sample.r_t * np.exp(np.clip(logs - np.log(sample.g_nominal), -_FAR, _FAR))
-        more_scatter = np.std(np.log(sample.r_e / r_t), ddof=1) - annex_d.s_delta
-        by_annex_d = math.log(annex_d.gamma_M_star * annex_d.b) + annex_d.k_dn * more_scatter
-        by_annex_d -= math.log(correction_factor(sample.r_e, r_t, self.b_estimator))
-        return math.exp(min(max(np.max(logs - self._rough_logs), by_annex_d), _FAR))
+        """Return about the factor that a rule needs by the basis. It ranks rules."""
+        series, subsets = self.workings.series, self.workings.subsets
+        sample = replace(series.sample, r_t=series.sample.r_t * np.exp(self._rises(log_nominal)))
+
+        def worst(before: Parts, factors: Array | float) -> float:
+            after = Parts.of(sample, before.codes, series.rules)
+            wider = np.nan_to_num(np.minimum(after.V_delta, 1) - np.minimum(before.V_delta, 1))
+            return float(np.max(factors * before.b / after.b * np.exp(series.rules.fractiles.k_dinf * wider)))
+
+        whole = worst(self._whole, series.annex_d.gamma_M_star)
+        by_subsets = worst(subsets.parts, subsets.factors) if len(subsets.factors) > 1 else whole
+        if self.basis == "governing":
+            return max(self.needed(log_nominal), min(whole, by_subsets))
+        return whole if self.basis == "annex-d" else by_subsets
+
+    def _rises(self, log_nominal: Array) -> Array:
+        return np.clip(log_nominal[self.rows] - np.log(self.workings.series.sample.g_nominal), -_FAR, _FAR)
 
     @cached_property
-    def _rough_logs(self) -> Array:
-        """Return about ln r_d of each situation."""
-        return np.asarray(np.min([_rough_logs(outcome) for outcome in self.outcomes], axis=0))
-
-    def needed(self, g_nominal: Array) -> float:
-        """Return the factor that brings a rule down to the safe value in every situation."""
-        sample = replace(self.outcomes[0].basis.sample, g_nominal=g_nominal[self.rows])
-        return max(factor_of_fit(replace(each.basis, sample=sample), _fit_of(each)) for each in self.outcomes)
-
-
-def _fit_of(outcome: Outcome) -> RatioFit:
-    fit = outcome.stages[-1].fit
-    assert fit
-    return fit
-
-
-def _rough_logs(outcome: Outcome) -> Array:
-    basis = outcome.basis
-    logs = next(rough_log_factors(_fit_of(outcome), basis.situations, basis.probability))
-    return np.asarray(np.log(basis.sample.g_nominal / outcome.stages[-1].step.gamma_M_star) - logs + logs.max())
+    def _whole(self) -> Parts:
+        series = self.workings.series
+        return Parts.of(series.sample, np.zeros(len(series), dtype=np.intp), series.rules)
 
 
 def safe_values(model: Adjustable, other_starts: Sequence[Array] = ()) -> list[SafeValues]:
-    """Groups that differ each get their own. One whose tests are too few for that gets none."""
-    simulated = model.selection.simulated
-    kinds = ([group for group in model.groups if simulated[group.rows[0]] == kind] for kind in (False, True))
-    return [found for kind in kinds if kind for found in _together_or_apart(model, kind, other_starts)]
-
-
-def _together_or_apart(model: Adjustable, groups: Sequence[Group], starts: Sequence[Array]) -> Iterator[SafeValues]:
-    own = model.within(groups)
-    problem = own.problem(free_b=True, other_starts=starts)
-    if problem.degrees < _FEWEST_DEGREES:
-        return
-    outcomes = own.fitted_outcomes(problem.best)
-    if len(groups) > 1 and any(outcome and outcome.group for outcome in outcomes):
-        for group in groups:
-            yield from _together_or_apart(model, [group], starts)
-        return
-    with_factor = [outcome for outcome in outcomes if outcome and math.isfinite(outcome.factor)]
-    if len(with_factor) == len(outcomes):
-        rows = np.sort(np.concatenate([group.rows for group in groups]))
-        yield SafeValues(groups, rows, with_factor, model.study.annex_d.rules().b_estimator)
+    """A kind of result whose tests are too few gets none."""
+    simulated, basis, found = model.selection.simulated, model.study.proposal.basis, []
+    for kind in (False, True):
+        if groups := [group for group in model.groups if simulated[group.rows[0]] == kind]:
+            own = model.within(groups)
+            problem = own.problem(free_b=True, other_starts=other_starts)
+            if problem.degrees >= _FEWEST_DEGREES:
+                (workings,) = own.fitted_workings(problem.best)
+                if math.isfinite(workings.factor(basis)):
+                    found.append(SafeValues(workings, np.flatnonzero(simulated == kind), basis))
+    return found

@@ -10,8 +10,8 @@ import numpy as np
 
 from calibrate.arrays import Array, Indices
 from calibrate.diagnostics.constants import Problem
-from calibrate.diagnostics.predictive.fractile import LARGEST_FACTOR
 from calibrate.errors import InputError
+from calibrate.evidence.governing.workings import LARGEST_FACTOR
 from calibrate.study.fits.adjustable import Adjustable
 from calibrate.study.fits.safe_values import SafeValues
 
@@ -81,6 +81,16 @@ class Search:
     def rows(self) -> Indices:
         """Return the tests that the rule covers."""
         return np.concatenate([part.rows for part in self.safe])
+
+    @property
+    def groups(self) -> list[str]:
+        return [name for part in self.safe for name in part.workings.series.groups]
+
+    def design_level(self, choice: Choice | None) -> float:
+        """Return the mean logarithm of the design resistance that a rule leaves; −∞ where it is no safe rule."""
+        if choice is None or not choice.is_safe:
+            return -math.inf
+        return float(self.model.log_nominal(choice.values).mean()) - math.log(choice.factor)
 
     @cached_property
     def _problem(self) -> Problem:
@@ -160,12 +170,11 @@ class Search:
         if point not in self._needed:
             values = np.array(point)
             try:
-                outcome = self.model.outcome(values)
+                stated = self.model.factor(values)
             except InputError:  # The model has no value for a stopped test, or next to the means.
-                outcome = None
-            g_nominal = np.exp(self.model.log_nominal(values))
-            needs = [outcome.factor if outcome else math.nan, *(part.needed(g_nominal) for part in self.safe)]
-            self._needed[point] = float(np.max(needs))
+                stated = math.nan
+            logs = self.model.log_nominal(values)
+            self._needed[point] = float(np.max([stated, *(part.needed(logs) for part in self.safe)]))
         return self._needed[point]
 
 

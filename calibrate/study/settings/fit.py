@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AllowInfNan, BeforeValidator, Field, model_validator
 
+from calibrate.evidence.governing.workings import Basis
 from calibrate.settings.validation import SettingsTable
 from calibrate.study.settings.values import OneOrMore, listed
 
@@ -58,4 +59,11 @@ class Proposal(SettingsTable):
     """What the committee proposes, and how finely it is examined."""
 
     gamma_M: float | None = Field(None, gt=0, description="The factor on the formula with nominal values.")
-    bands: list[float] = Field([0.6, 1.0, 1.5, 2.0], description="The slendernesses that divide the decision table.")
+    bands: list[float] = Field(
+        [0.6, 1.0, 1.5, 2.0], description="The slendernesses that divide the tests into subsets."
+    )
+    basis: Basis = Field(
+        "governing",
+        description="The factor that the conclusion, the curves and the recommended rule follow: the governing one, "
+        "Annex D's for the whole series, or Annex D's for the worst subset.",
+    )

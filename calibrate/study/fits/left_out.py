@@ -11,7 +11,7 @@ from calibrate.study.selection import Selection
 from calibrate.tables import Column
 
 
-def laboratories(selection: Selection) -> Labels | None:
+def left_out_labels(selection: Selection) -> Labels | None:
     """Return each test's label. A test without one counts with its specimen, if that is named."""
     if (column := _column(selection)) is None:
         return None
@@ -19,11 +19,11 @@ def laboratories(selection: Selection) -> Labels | None:
     return labels if selection.specimens is None else np.where(labels == "", selection.specimens, labels)
 
 
-def laboratory_notices(selection: Selection) -> Iterator[Notice]:
+def left_out_notices(selection: Selection) -> Iterator[Notice]:
     if (column := _column(selection)) is None:
         return
-    data, labels = selection.loaded.study.data, selection.labels(column)
-    if column not in map(selection.loaded.table.find, data.group_by):
+    table, data, labels = selection.loaded.table, selection.loaded.study.data, selection.labels(column)
+    if column not in map(table.find, data.group_by):
         yield from column.labels()[1]
     if blanks := np.count_nonzero(labels == ""):
         message = (
@@ -37,10 +37,12 @@ def laboratory_notices(selection: Selection) -> Iterator[Notice]:
             "Add such tests, or remove leave_out."
         )
         yield Notice("leave-out-single", message)
-    elif not data.specimen and len(set(labels)) < len(labels):
+    elif column not in (table.find(name) for name in (data.specimen, data.laboratory) if name) and len(
+        set(labels)
+    ) < len(labels):
         message = (
-            f"The fit lets tests with the same {column.name} share an error, but the conclusion takes all tests as "
-            f'independent. To allow for it there too, write specimen = "{column.name}" under [data].'
+            f"The fit lets tests with the same {column.name} share an error, but the conclusion does not. "
+            f'To allow for it there too, write laboratory = "{column.name}" under [data].'
         )
         yield Notice("leave-out-not-concluded", message)
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special, stats
 
 from calibrate.arrays import Array, blocks_of
-from calibrate.diagnostics.predictive import Spread
 from calibrate.errors import InputError, Notice, listing
+from calibrate.evidence.governing.real_g import Sampled
 from calibrate.reliability.distributions import log_deviation
 from calibrate.study.prediction import Prediction
 from calibrate.study.variation import MeanState
@@ -33,15 +33,14 @@ _TANGENT_STEP = 1e-3
 class SampledVariables:
     def __init__(self, prediction: Prediction) -> None:
         self._prediction, self._mean = prediction, prediction.mean
-        self._sampled: dict[int, tuple[Spread, Spread] | None] = {}
+        self._sampled: dict[int, Sampled | None] = {}
 
     @cached_property
     def far_deviations(self) -> Array:
         """Return each test's standard deviation of ln g(X), as the model shows it far from the means."""
         return np.concatenate([_far_deviations(self._mean[block]) for block in blocks_of(len(self._mean.table_rows))])
 
-    def sampled(self, test: int) -> tuple[Spread, Spread] | None:
-        """Return ln(g(X)/g(X_nom)) through the model itself and, from the same sample, through its tangent."""
+    def sampled(self, test: int) -> Sampled | None:
         if test not in self._sampled:
             try:
                 self._sampled[test] = self._sample(test)
@@ -51,14 +50,14 @@ class SampledVariables:
 
     @property
     def notices(self) -> list[Notice]:
-        ids = [self._prediction.selection.ids[test] for test, spreads in self._sampled.items() if spreads is None]
+        ids = [self._prediction.selection.ids[test] for test, found in self._sampled.items() if found is None]
         message = (
             f"The model has no value for some likely values of its variables, as for {listing(ids, 3)}. So the "
             "governing factor rests on V_rt alone, and may miss a second failure mode. Check each variable's scatter."
         )
         return [Notice("not-sampled", message)] if ids else []
 
-    def _sample(self, test: int) -> tuple[Spread, Spread] | None:
+    def _sample(self, test: int) -> Sampled | None:
         size = len(self._mean.deviations)
         points, weights = _normal_points(size)
         if self._mean.correlation is not None:
@@ -74,9 +73,7 @@ class SampledVariables:
         slopes, Q_rt = (up - down) / (2 * _TANGENT_STEP), float(log_deviation(sample.V_rt[test]))
         along = slopes @ slopes if self._mean.correlation is None else slopes @ self._mean.correlation @ slopes
         tangent = Q_rt * (scores[:SAMPLES] @ slopes) / math.sqrt(max(float(along), 1e-300)) - Q_rt**2 / 2
-        bias = math.log(sample.g_mean[test] / sample.g_nominal[test])
-        real = np.nan_to_num(real, nan=math.log(_NO_RESISTANCE))
-        return Spread.rising(bias + real, weights), Spread.rising(bias + tangent, weights)
+        return Sampled(np.nan_to_num(real, nan=math.log(_NO_RESISTANCE)), tangent, weights)
 
 
 @cache

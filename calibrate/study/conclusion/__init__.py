@@ -1,0 +1,1 @@
+"""From Annex D's result to the one factor that a study concludes with."""
