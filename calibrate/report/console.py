@@ -136,7 +136,7 @@ def changes_text(comparison: Comparison, *, verbose: bool) -> str:
     if not verbose:
         moved = changes.conclusion_change(comparison.conclusion)
         return blocks(map(paragraph, (f"What changed: {moved}", sentences(*changes.changed_inputs(comparison)))))
-    numbers = [changes.before_and_after(comparison), changes.causes(comparison)]
+    numbers = [changes.governing_causes(comparison), changes.before_and_after(comparison), changes.causes(comparison)]
     lists = [changes.changed_settings(comparison), changes.changed_tests(comparison)]
     return blocks(
         ["What changed", *(paragraph(sentence, "- ") for sentence in changes.comparison_sentences(comparison))],

@@ -10,7 +10,8 @@ from calibrate.study.settings.fit import Proposal
 
 
 def bands_of(slenderness: Array, proposal: Proposal) -> Indices:
-    return np.digitize(slenderness, _edges(proposal))
+    """The slenderness counts to two decimals, so that members made for λ = 1 do not fall on both sides of it."""
+    return np.digitize(np.round(slenderness, 2), _edges(proposal))
 
 
 def band_names(proposal: Proposal) -> list[str]:

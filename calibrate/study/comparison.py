@@ -5,7 +5,7 @@ import math
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,6 +17,7 @@ from calibrate.arrays import require_memory
 from calibrate.curves.symbols import BEAM_SYMBOLS
 from calibrate.errors import InputError
 from calibrate.settings.validation import check_format
+from calibrate.study.conclusion.change import change_by_cause
 from calibrate.study.result import OVERALL, UNGROUPED
 from calibrate.study.settings import AnnexDSettings, Study
 
@@ -58,6 +59,10 @@ class ConclusionChange:
     before: Mapping[str, Any] | None
     """gamma_M_star, reason, proposed and holds; None for a result of version 1.0, which has no conclusion."""
     after: Mapping[str, Any] | None
+    causes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """What each cause adds to the governing factor, before and after."""
+    method_changed: bool = False
+    """Whether the earlier factor came from the stepwise model of version 1.1.0."""
 
 
 @dataclass(frozen=True)
@@ -128,9 +133,8 @@ def _compare(old: Document, new: Document) -> Comparison:
         for key in {**new_settings, **old_settings}
         if old_settings.get(key) != new_settings.get(key)
     ]
-    sentences = (new.get("conclusion") or {}).get("sentences", [])
     return Comparison(
-        conclusion=ConclusionChange(list(map(str, sentences)), _conclusion(old), _conclusion(new)),
+        conclusion=_conclusion_change(old, new),
         added=[test["id"] for test in added],
         removed=[test["id"] for test in removed],
         changed=[name for name, _ in changes],
@@ -142,6 +146,13 @@ def _compare(old: Document, new: Document) -> Comparison:
         below_old_r_d=below[1],
         unchecked=[] if pooled else [test["id"] for test in added if test["group"] not in checked],
     )
+
+
+def _conclusion_change(old: Document, new: Document) -> ConclusionChange:
+    earlier, later = old.get("conclusion") or {}, new.get("conclusion") or {}
+    sentences, method_changed = later.get("sentences", []), bool(earlier) and ("basis" in earlier) != ("basis" in later)
+    causes = change_by_cause(old, new)
+    return ConclusionChange(list(map(str, sentences)), _conclusion(old), _conclusion(new), causes, method_changed)
 
 
 def _conclusion(document: Document) -> dict[str, Any] | None:

@@ -1,11 +1,12 @@
 """A comparison of two results, in sentences and tables."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from calibrate.errors import listing
 from calibrate.output.table import ResultTable
-from calibrate.output.text import count, format_value
+from calibrate.output.text import count, format_needed, format_value, rounded_up
 from calibrate.report.tables.results import setting_text
 from calibrate.study.comparison import Comparison, ConclusionChange, GroupChange
 from calibrate.study.result import OVERALL
@@ -20,6 +21,7 @@ _OUTCOMES = {
 }
 """By whether the same proposed factor held before, and whether it holds now."""
 _ALWAYS_SHOWN = {"n": "n", "b": "b", "V_delta": "V_δ", "gamma_M": "γ_M", "gamma_M_star": "γ_M*"}
+_UNSEEN = 1e-3
 _UNITS_NOTE = "A changed r_e is in the result's unit, and changed inputs are in N, mm and MPa."
 
 
@@ -30,20 +32,34 @@ def comparison_sentences(comparison: Comparison) -> list[str]:
 
 
 def conclusion_change(change: ConclusionChange) -> str:
-    """Return how the governing factor moved, and what became of the proposal."""
+    """Return how the conclusion's factor moved, and what became of the proposal."""
     before, after = change.before, change.after
     if after is None:
         return "The later result has no conclusion. Run its study again to get the governing factor."
     if before is None:
         return "The earlier result has no governing factor, so only Annex D's factors are compared."
-    was, now = ("none" if one["gamma_M_star"] is None else format_value(one["gamma_M_star"]) for one in (before, after))
-    moved = f"The governing factor stays at {now}." if was == now else f"The governing factor was {was}, and is {now}."
+    was, now = (
+        "none" if one["gamma_M_star"] is None else format_needed(one["gamma_M_star"]) for one in (before, after)
+    )
+    moved = f"The factor stays at {now}." if was == now else f"The factor was {was}, and is {now}{_main_cause(change)}."
     if was == now == "none":
-        moved = "The tests still give no governing factor."
+        moved = "The tests still give no factor."
     if after["proposed"] is None:
         return moved
     outcome = "cannot be confirmed" if after["holds"] is None else _outcome(before, after)
     return f"{moved} The proposed factor {after['proposed']:g} {outcome}."
+
+
+def _main_cause(change: ConclusionChange) -> str:
+    """The causes are those of the governing factor, so they are named only where they add up to the change."""
+    if change.method_changed:
+        return "; the two results come from versions with different methods"
+    moves = {label: after - before for label, (before, after) in change.causes.items()}
+    factors = [(one or {}).get("gamma_M_star") or math.nan for one in (change.before, change.after)]
+    if not math.isclose(total := sum(moves.values()), factors[1] - factors[0], abs_tol=_UNSEEN):
+        return ""
+    label = max(moves, key=lambda label: moves[label] * total)
+    return f'; the largest part of that is "{label}" ({moves[label]:+.3f})'
 
 
 def _outcome(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
@@ -84,8 +100,23 @@ def _proposal_sentences(groups: Sequence[GroupChange]) -> list[str]:
 
 def comparison_tables(comparison: Comparison) -> list[ResultTable]:
     """Return the tables that have any rows."""
-    tables = (build(comparison) for build in (before_and_after, causes, changed_settings, all_test_changes))
+    tables = (
+        build(comparison) for build in (governing_causes, before_and_after, causes, changed_settings, all_test_changes)
+    )
     return [table for table in tables if not table.is_empty]
+
+
+def governing_causes(comparison: Comparison) -> ResultTable:
+    parts = dict(comparison.conclusion.causes)
+    if parts:
+        parts["Governing factor"] = (
+            sum(before for before, _ in parts.values()),
+            sum(after for _, after in parts.values()),
+        )
+    rows = [{"Cause": label, "Before": was, "After": now, "Change": now - was} for label, (was, now) in parts.items()]
+    note = "The first row is Annex D's factor, and each of the next is what its cause adds. The last is their sum."
+    decimals = dict.fromkeys(("Before", "After", "Change"), 3)
+    return ResultTable.of("change-governing", "Why the governing factor changed", rows, note, decimals)
 
 
 def before_and_after(comparison: Comparison) -> ResultTable:
@@ -102,6 +133,8 @@ def before_and_after(comparison: Comparison) -> ResultTable:
         for group in comparison.groups
         for run, numbers in (("before", group.before), ("after", group.after))
     ]
+    for row in rows:
+        row["Governing"] = row["Governing"] and rounded_up(row["Governing"])
     note = 'All but the column "Governing" is by Annex D alone, also whether the proposed factor holds.'
     return ResultTable.of("change-factors", "Before and after", rows, note).without_empty(if_known.values())
 

@@ -16,6 +16,7 @@ from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
 from calibrate.study.conclusion.record import Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
+from calibrate.study.conclusion.uneven_scatter import uneven_scatter
 from calibrate.study.conclusion.wording import conclusion_sentences
 from calibrate.study.laboratories import laboratory_notices
 from calibrate.study.resistances import Resistances
@@ -70,6 +71,8 @@ def conclude(groups: Sequence[Group], tests: Tests, resistances: Resistances) ->
             *(all_tests.variables.notices if all_tests.variables else ()),
         ]
         kinds = [] if governed[0].obstacle else governed
+        if selection.loaded.study.diagnostics.enabled and not conclusion.apart:
+            notices += [notice for kind in kinds[:1] for notice in uneven_scatter(kind)]
     conclusion = replace(conclusion, sentences=conclusion_sentences(conclusion, len(selection)))
     return Concluded(list(groups), conclusion, kinds, notices)
 

@@ -62,6 +62,29 @@ MISTAKES = {
 }
 
 
+EVERY_CAUSE = {
+    "data": {"id": "name", "r_e": "F", "group_by": ["series"], "specimen": "beam", "laboratory": "lab"}
+    | {"stopped": "state == 'stopped'"},
+    "diagnostics": {"enabled": False, "trends": ["age"], "categories": ["process"]},
+}
+
+
+def with_every_cause(frame):
+    """Return the tests with weak groups, laboratories and categories, trends, a gap, and some stopped early."""
+    rng, size = np.random.default_rng(8), len(frame)
+    beam, age, process = rng.integers(24, size=size), rng.uniform(size=size), rng.choice(["hot", "cold"], size)
+    y = rng.normal(0, 0.1, 6)[beam % 6] + rng.normal(0, 0.08, 24)[beam] + 0.9 * (age - 0.3) ** 2
+    y += 0.25 * (process == "hot") - 0.3 * (frame["series"] == "b") + 0.0006 * frame["A [mm2]"]
+    return frame.assign(
+        **{"F [kN]": frame["F [kN]"] * np.exp(y)},
+        beam=[f"B{number}" for number in beam],
+        lab=[f"L{number % 6}" for number in beam],
+        age=np.where(np.arange(size) == 5, np.nan, age),
+        process=process,
+        state=np.where(np.arange(size) % 11 == 10, "stopped", "failed"),
+    )
+
+
 @dataclass
 class Copy:
     """A workbook as a member changes it, and the re-run that it must then agree with."""
@@ -175,6 +198,20 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     original(findings_of(pd.DataFrame({"e": [2.0, 4, 6, 8, 10], "t": [1.0, 2, 3, 4, 5]}), **plain))("no scatter")
     original(findings_of(made_up(**dict.fromkeys(LABELS, 4))))("labels")
 
+    rich = with_every_cause(made_up(a=30, b=22, c=8))
+    copy = original(findings_of(rich, **EVERY_CAUSE))
+    copy("every cause")
+    failed = rich[rich["state"] == "failed"]
+    plain = EVERY_CAUSE | {"variables": {}}
+    lowest, off = failed["name"].iloc[0], failed["name"].iloc[[3, 9, 20]]
+    edited = original(findings_of(failed, **plain))(
+        "governing, edited", findings_of(changed(failed[~failed["name"].isin(off)], lowest, 99.0), **plain)
+    )
+    for test in off:
+        edited.set(lowest, "r_e", 99.0).set(test, "Use", 0)
+    simulated = {"id": "name", "r_e": "F", "group_by": ["series"], "simulated": "series != 'c'"}
+    original(findings_of(rich, data=simulated, simulation={"mean": 0.98, "cov": 0.04, "pairs": 9}))("two kinds")
+
     copy = original(nguyen)
     copy("nguyen")
     stockiest = nguyen.tests.ids[nguyen.tests.slenderness.argmin()]
@@ -227,7 +264,7 @@ def assert_groups_agree(sheets, groups, ids, unit):
             assert own[symbol + mark].tolist() == [close_to(value) for value in values], (group.name, symbol)
 
 
-@pytest.mark.parametrize("name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen"])
+@pytest.mark.parametrize("name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen", "every cause", "two kinds"])
 def test_every_formula_gives_the_value_that_the_engine_stored(recalculated, name):
     copy, sheets = recalculated[name]
     assert list(sheets) == list(copy.sheets)
@@ -246,6 +283,30 @@ def test_a_change_moves_the_result_as_a_rerun_does(recalculated, name):
     assert "CHANGED since the run" in summary(sheets)
     assert "OUT OF DATE: the conclusion" in summary(sheets)
     assert sheets["Settings"][1][0].startswith("CHANGED since the run. This sheet is fixed")
+
+
+def governing(sheets, meaning="The higher of the last two"):
+    return next(row[1] for row in sheets["Governing steps"] if row[0] == meaning)
+
+
+@pytest.mark.parametrize("name", [*(f"{name}, edited" for name in SETTINGS), *EDITED[:4], "beta", "sorted"])
+def test_the_governing_factor_follows_a_change(recalculated, name):
+    """What the sampled g(X) adds is typed, and stays as the first run found it."""
+    copy, sheets = recalculated[name]
+    assert governing(sheets) == pytest.approx(copy.rerun.conclusion.gamma_M_star, rel=2e-3)
+
+
+def test_without_typed_inputs_the_governing_factor_follows_exactly(recalculated):
+    copy, sheets = recalculated["governing, edited"]
+    found = copy.rerun.conclusion.governing
+    assert governing(sheets) == pytest.approx(found.gamma_M_star, rel=1e-9) != governing(copy.sheets)
+    assert governing(sheets, "The mean over the tests") == pytest.approx(found.mean, rel=1e-9)
+    assert copy.rerun.conclusion.sentences[1][:29] in summary(sheets)
+
+
+@pytest.mark.parametrize("name", ["mistakes", "all off"])
+def test_faulty_inputs_give_no_governing_factor(recalculated, name):
+    assert governing(recalculated[name][1], "Governing factor") == NONE
 
 
 def test_all_tests_do_not_hold_where_every_group_fails(recalculated):
