@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.synthetic import beams, write_study
-from calibrate.study.conclusion import conclude
+from calibrate.study.conclusion.concluding import conclude
 from calibrate.study.groups import annex_d_groups
 from calibrate.study.loading import open_study
 from calibrate.study.observations import gather_tests

@@ -14,6 +14,7 @@ from calibrate import InputError
 from calibrate.annex_d.property import property_values
 from calibrate.annex_d.resistance import Sample, calibrate_resistance
 from calibrate.report.figures.pictures import CHARTS
+from tests.report.read_back.matching import up
 
 CONFIG = Path(__file__).parents[1] / "config"
 MARKUP = "<i>$x$"
@@ -70,7 +71,7 @@ def test_every_result_has_a_short_repr_and_html_with_its_text_escaped(result, tm
         assert len(repr(value)) < 300
         assert 0 < len(value._repr_html_()) < 10_000
         assert "<i>" not in value._repr_html_()
-    assert f"16 tests in 2 groups (synthetic), governing gamma_M_star {result.conclusion.gamma_M_star:.3f}" in repr(
+    assert f"16 tests in 2 groups (synthetic), governing gamma_M_star {up(result.conclusion.gamma_M_star):.3f}" in repr(
         result
     )
     assert "2 tests added, 0 removed" in repr(written.comparison)
@@ -81,7 +82,8 @@ def test_the_row_of_all_tests(result):
     ungrouped = calibrate.run(STUDY | QUICK | {"data": {"r_e": "M_e"}}, BEAMS)
     assert set(result.groups.index) == {"A", MARKUP}
     assert result.all_groups.n.to_dict() == {"A": 8, MARKUP: 8, "All tests": 16}
-    assert result.overall.to_dict() == pytest.approx(ungrouped.overall.to_dict())
+    assert result.overall.drop("governing").to_dict() == pytest.approx(ungrouped.overall.drop("governing").to_dict())
+    assert result.overall["governing"] == result.conclusion.gamma_M_star
     assert ungrouped.intervals.empty and ungrouped.checks.verdict.empty and ungrouped.reliability.beta.empty
 
 
@@ -128,7 +130,7 @@ def test_each_series_is_the_one_that_its_label_names(result):
     interval = result.intervals.set_index(["group", "quantity"]).loc["A", "gamma_M_star"]
     assert shown == {
         r"γ$\rm_M$*, Annex D alone": [row.gamma_M_star],
-        "Governing factor": [row.governing],
+        "Governing factor": [up(row.governing)],
         r"95 % interval of γ$\rm_M$*": [interval.low, interval.high],
     }
     for factor in ("gamma_M", "gamma_M_star"):

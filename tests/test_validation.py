@@ -1,3 +1,4 @@
+import os
 import shutil
 from dataclasses import replace
 from itertools import zip_longest
@@ -70,6 +71,10 @@ def test_a_check_can_fail(tolerance):
     assert failed == [False, True, True]
 
 
+def test_a_check_with_two_limits_can_fail_on_either_side():
+    assert [Check("A case", ours, at_least=0.8, at_most=1.5).failed for ours in (0.7, 1, 1.6)] == [True, False, True]
+
+
 def test_each_stored_file_has_one_calculation():
     assert sorted(FOLDER.glob("*.json")) == sorted(stored.path for stored in stored_results())
 
@@ -84,6 +89,8 @@ def test_each_stored_file_has_one_calculation():
 def test_stored_results_are_repeated(stored):
     if stored.program and not shutil.which(stored.program):
         pytest.skip(f"{stored.program} is not installed")
+    if stored.variable and stored.variable not in os.environ:
+        pytest.skip(f"{stored.variable} is not set")
     assert stored.compute() == pytest.approx(stored.read(), rel=stored.relative, abs=stored.absolute)
 
 

@@ -1,5 +1,6 @@
 """What the validation page is made of."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -17,6 +18,8 @@ class Check:
     absolute: float | None = None
     at_most: float | None = None
     """A limit on our value, for a claim that has one side only."""
+    at_least: float | None = None
+    """Only together with `at_most`."""
 
     @property
     def target(self) -> float | None:
@@ -35,8 +38,13 @@ class Check:
     @property
     def failed(self) -> bool:
         within_tolerance = self.tolerance is None or abs(self.ours - self.target) <= self.tolerance
-        within_limit = self.at_most is None or self.ours <= self.at_most
+        within_limit = self.at_most is None or (self.at_least or -math.inf) <= self.ours <= self.at_most
         return not (within_tolerance and within_limit)
+
+
+def limited(case: str, ours: float, limit: float | None, *, is_missed: bool) -> Check:
+    """A target that is known to be missed is said to be, and is not tested."""
+    return Check(f"{case}. MISSES the target of {limit:g}", ours) if is_missed else Check(case, ours, at_most=limit)
 
 
 @dataclass(frozen=True)

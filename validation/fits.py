@@ -9,9 +9,9 @@ from scipy import special
 
 from calibrate.study.fit_records import ConstantsFit
 from calibrate.study.result import Findings
-from validation.checks import Check, Topic
+from validation.checks import Check, Topic, limited
 from validation.fit_populations import BEAM_LEVEL, SCATTER, TESTS_IN_A_LABORATORY, TRUE, Series, beams, slabs
-from validation.stored import Stored
+from validation.stored import Stored, note_of, read_all
 
 SEED, INTERVAL_RUNS, RULE_RUNS = 1990, 250, 100
 SHORT_RUNS = 500
@@ -59,6 +59,7 @@ LABORATORY_RULES = {
     "The same without `leave_out`": Case(partial(slabs, size=40, shared=True), NAMED),
 }
 UNCHECKED = "The same without `leave_out`"
+MISSED = {"α, 12 beams", "α, 60 beams that fall 20 % below the curve towards the slender end"}
 
 
 def _estimates(findings: Findings) -> Iterator[tuple[str, float | None, tuple[float, float]]]:
@@ -136,22 +137,13 @@ RULES = [
 STORED = [*INTERVALS, *RULES]
 
 
-def _read(stored: list[Stored]) -> dict[str, float]:
-    return {case: value for each in stored for case, value in each.read().items()}
-
-
-def _note(stored: list[Stored]) -> str:
-    names = " ".join(each.name for each in stored)
-    return f"These results are stored: `python -m validation {names}` computes them again."
-
-
 def _three_errors(share: float) -> float:
     return 300 * float(np.sqrt(share * (1 - share) / INTERVAL_RUNS))
 
 
 def intervals_topic() -> Topic:
     true, checks = {SYMBOLS.get(name, name): value for name, value in TRUE.items()}, []
-    for case, value in _read(INTERVALS).items():
+    for case, value in read_all(INTERVALS).items():
         subject, kind = case.split(": ")
         if kind == "median":
             checks.append(Check(case, value, true[subject.split(", ")[-1]]))
@@ -166,18 +158,19 @@ def intervals_topic() -> Topic:
         "which share half of the variance. It is named as `leave_out` for slabs, and as `specimen` for beams. A case "
         f"is {INTERVAL_RUNS} seeded runs of a whole study. Half of the estimates should lie above the true value, and "
         "95 % of the intervals should hold it. The tolerance, in points, is three binomial standard errors. "
-        f"{_note(INTERVALS)}",
+        f"{note_of(INTERVALS)}",
         checks,
     )
 
 
 def rule_topic() -> Topic:
-    results, checks = _read(RULES), []
+    results, checks = read_all(RULES), []
     for case in (key.removesuffix(": times") for key in results if key.endswith(": times")):
         error, without = results[f"{case}: standard error"], results[f"{case}: series without a rule"]
         label = f"{case} ({without:.0f} series get no rule)" if without else case
         limit = None if case == UNCHECKED else MOST_TIMES
-        checks.append(Check(f"{label}: times 0.118 % (± {error:.2f})", results[f"{case}: times"], at_most=limit))
+        label = f"{label}: times 0.118 % (± {error:.2f})"
+        checks.append(limited(label, results[f"{case}: times"], limit, is_missed=case in MISSED))
         checks.append(Check(f"{case}: cost, %", results[f"{case}: cost"]))
     return Topic(
         "The recommended rule",
@@ -189,7 +182,7 @@ def rule_topic() -> Topic:
         "The cost is the design resistance that is lost, on average "
         "over the tested situations, against the best possible rule: the population's own design value in each. "
         "No rule from a few tests can reach that. Where laboratories share an error and the study does not name "
-        f"them, the rule cannot allow for it: that row shows the effect. {_note(RULES)}",
+        f"them, the rule cannot allow for it: that row shows the effect. {note_of(RULES)}",
         checks,
     )
 

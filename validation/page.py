@@ -99,6 +99,8 @@ def _tolerance(check: Check) -> str:
         return f"{100 * check.relative:g} %"
     if check.absolute is not None:
         return f"{check.absolute:.2g}"
+    if check.at_least is not None:
+        return f"{_number(check.at_least)} to {_number(check.at_most)}"
     return "not checked" if check.at_most is None else f"at most {_number(check.at_most)}"
 
 

@@ -1,7 +1,7 @@
 """Results that take too long for the default tests, or need an outside program. They are kept in results/."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +18,8 @@ class Stored:
     """A repeat on another platform must agree within the larger of the two."""
     program: str | None = None
     """The outside program that it runs. Where that is not installed, the slow test is skipped."""
+    variable: str | None = None
+    """The environment variable that leads to its outside data. Where that is not set, the slow test is skipped."""
 
     @property
     def name(self) -> str:
@@ -29,8 +31,7 @@ class Stored:
 
     @property
     def note(self) -> str:
-        """Return a sentence for the topic's text, on where its numbers come from."""
-        return f"These results are stored: `python -m validation {self.name}` computes them again."
+        return note_of([self])
 
     def read(self) -> dict[str, float]:
         return json.loads(self.path.read_text(encoding="utf-8"))
@@ -39,3 +40,13 @@ class Stored:
         results = {case: float(f"{value:.8g}") for case, value in self.compute().items()}
         FOLDER.mkdir(exist_ok=True)
         self.path.write_text(json.dumps(results, indent=1, ensure_ascii=False) + "\n", encoding="utf-8", newline="\n")
+
+
+def read_all(stored: Sequence[Stored]) -> dict[str, float]:
+    return {case: value for each in stored for case, value in each.read().items()}
+
+
+def note_of(stored: Sequence[Stored]) -> str:
+    """Return a sentence for a topic's text, on where its numbers come from."""
+    names = " ".join(each.name for each in stored)
+    return f"These results are stored: `python -m validation {names}` computes them again."

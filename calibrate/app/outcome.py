@@ -7,7 +7,7 @@ from typing import Self
 from calibrate.app.points import PointedFigure
 from calibrate.output.symbols import Symbols
 from calibrate.output.table import ResultTable
-from calibrate.output.text import count, sentences
+from calibrate.output.text import count, format_needed, sentences
 from calibrate.output.typesetting import Grid, grids, omitted_rows
 from calibrate.report.results_json import group_numbers
 from calibrate.report.tables.results import SYMBOLS
@@ -92,4 +92,7 @@ def sentences_before(before: Document) -> list[str]:
     facts = [count(everything["n"], "test")]
     if everything["decisions"] and (stated_alpha := everything["decisions"][0]["alpha"]) is not None:
         facts.append(f"α = {stated_alpha:g}")
-    return [f"Before ({', '.join(facts)}):", *(before.get("conclusion") or {}).get("sentences", ())[:1]]
+    conclusion = before.get("conclusion")
+    factor = conclusion and conclusion["gamma_M_star"]
+    needed = f"The rule needed γ_M* = {format_needed(factor)}." if factor else "There was no factor."
+    return [f"Before ({', '.join(facts)}):", *([needed] if conclusion else [])]

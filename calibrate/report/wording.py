@@ -7,11 +7,18 @@ from calibrate.errors import listing
 from calibrate.evidence.governing.causes import WORDINGS
 from calibrate.output.text import count, format_value, sentences
 from calibrate.report.highlights import leading_group
+from calibrate.study.conclusion.wording import BASES
 from calibrate.study.result import Findings, Group
 
 _RANGES_NAMED = 3
 _WORTH_TESTING = 0.02
 """More tests are advised if twice as many would lower the factor by this share."""
+
+
+def basis_note(findings: Findings) -> str:
+    """Return a sentence for curves and fits, whose columns keep their names under every basis."""
+    basis = findings.conclusion.basis
+    return "" if basis == "governing" else f'As the study chooses, "governing" here stands for {BASES[basis]}.'
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -48,7 +48,7 @@ def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Stud
             f"{calibration.k_n:.2f}, "
             "which puts the design value above the characteristic one. Correct k_n or k_dn."
         )
-    if math.isnan(calibration.gamma_M) and math.isfinite(calibration.k_dn + calibration.s_delta):
+    if math.isnan(calibration.gamma_M) and len(rows) >= max(rules.fewest_tests, 3):
         problem = f"{count(len(rows), 'test')}, whose results scatter too much for γ_M. Check them, and their units."
     elif math.isnan(calibration.gamma_M):
         problem = (

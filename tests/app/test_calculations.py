@@ -4,6 +4,7 @@ import base64
 import html
 import io
 import json
+import math
 import re
 import zipfile
 
@@ -42,13 +43,14 @@ def first_words(page, with_conclusion=False):
 def test_the_result_stands_beside_the_one_before_even_after_a_restart(bolt_page, restart, only_the_leading_figure):
     assert "The rule needs" in first_words(bolt_page, with_conclusion=True)
     before = calibrate.run(bolt_page.saved.file).groups.iloc[0]
+    needed = f"Before (24 tests): The rule needed γ_M* = {math.ceil(1000 * before.governing) / 1000:.3f}."
     bolt_page.set("formula", text="0.5 * A_s * f_ub")
     bolt_page.set("exclude", "B3", text="slipped")
     words, now = restart().calculated(), calibrate.run(bolt_page.saved.file).groups.iloc[0]
     numbers = (now.b, now.V_delta, now.gamma_M, before.gamma_M, now.gamma_M_star, before.gamma_M_star)
     row = " ".join(f"{number:.3f}" for number in numbers)
     assert f"Group n b V_δ γ_M γ_M before γ_M* γ_M* before all 23 {row}" in words
-    assert words.index("The rule needs γ_M*") < words.index("Before (24 tests): The rule needs") < words.index(row)
+    assert words.index("The rule needs γ_M*") < words.index(needed) < words.index(row)
     assert "Removed: 1 test (B3)." in words
     assert "B3 slipped" in words
     assert "23 tests used, 1 left out. r_e: F_u. r_t: 0.5 * A_s * f_ub." in words

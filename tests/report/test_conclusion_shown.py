@@ -16,11 +16,9 @@ from python_calamine import CalamineWorkbook
 
 import calibrate
 from calibrate import Notice, Result
-from calibrate.evidence.causes import governing_step
-from calibrate.evidence.governing import Governing
-from calibrate.report.advice import ADVISORY_CODES, FIT_CODES, further_remedies
+from calibrate.report.advice import ADVISORY_CODES, FIT_CODES
 from tests.report.conftest import parsed, without_figures
-from tests.report.read_back.matching import Numbers, assert_rows, shows
+from tests.report.read_back.matching import Numbers, assert_rows, shows, up
 from tests.report.read_back.readers import console_tables, csv_rows
 
 QUICK = {"diagnostics": {"enabled": False}, "reliability": {"enabled": False}}
@@ -68,8 +66,8 @@ def test_every_output_opens_with_the_same_sentences(result, folder, sheets):
     said = list(result.conclusion.sentences)
     assert flowing(result.summary().split("\n", 1)[1]).startswith(" ".join(said))
     assert flowing(calibrate.compare(result, result).summary()).startswith(" ".join(said))
-    assert [row[0] for row in sheets["Summary"][2:5]] == said
-    assert [item.text for item in parsed((folder / "report.html").read_bytes()).find("main")[0].find("li")[:3]] == said
+    assert [row[0] for row in sheets["Summary"][2:6]] == said
+    assert [item.text for item in parsed((folder / "report.html").read_bytes()).find("main")[0].find("li")[:4]] == said
     for name in ("results.json", "comparison.json"):
         assert json.loads((folder / name).read_bytes())["conclusion"]["sentences"] == said
 
@@ -119,14 +117,27 @@ def test_the_figure_goes_from_annex_d_to_the_governing_factor(result, group):
     assert [bar.get_x() for bar in axes.patches] == approx(factors[:-1])
     assert [bar.get_x() + bar.get_width() for bar in axes.patches] == approx(factors[1:])
     written = [float(text.get_text()) for text in axes.texts[:-1]]
-    assert written == approx([factors[0], *np.diff(factors), governing.gamma_M_star], abs=5e-4)
+    assert written == approx([factors[0], *np.diff(factors), up(governing.gamma_M_star)], abs=5e-4)
 
 
 def test_the_comparison_says_how_the_conclusion_moved(result, folder, sheets):
     moved = json.loads((folder / "comparison.json").read_bytes())["conclusion"]
     assert moved["after"]["gamma_M_star"] == result.conclusion.gamma_M_star != moved["before"]["gamma_M_star"]
-    (sentence,) = (row[0] for row in sheets["Changes"] if str(row[0]).startswith("The governing factor was"))
-    assert shows(sentence, Numbers(moved["before"]["gamma_M_star"], result.conclusion.gamma_M_star, 1.45))
+    (sentence,) = (row[0] for row in sheets["Changes"] if str(row[0]).startswith("The factor was"))
+    before, after, moves = moved["before"]["gamma_M_star"], result.conclusion.gamma_M_star, moved["causes"]
+    assert np.sum(list(moves.values()), axis=0) == approx([before, after])
+    cause = sentence.split('"')[1]
+    assert shows(sentence, Numbers(up(before), up(after), moves[cause][1] - moves[cause][0], 1.45))
+
+
+def test_a_factor_by_the_earlier_method_is_not_split_by_cause(result, tmp_path):
+    old = result.to_dict()
+    del old["conclusion"]["basis"]
+    old["conclusion"]["gamma_M_star"] = 2.0
+    (tmp_path / "results.json").write_text(json.dumps(old), encoding="utf-8")
+    said = flowing(calibrate.compare(tmp_path, result).summary())
+    assert "versions with different methods" in said
+    assert "Why the governing factor changed" not in said
 
 
 def test_a_result_without_a_conclusion_can_be_compared(result, tmp_path):
@@ -143,17 +154,9 @@ def test_tests_that_give_no_factor_still_give_every_output(tmp_path):
     result = calibrate.run(SIMULATED, repeated_tests().assign(beam=1, kind="a"))
     with without_figures():
         result.write(tmp_path, baseline=result)
-    assert "The tests give no safe factor" in result.summary(verbose=True)
+    assert "The study gives no factor" in result.summary(verbose=True)
     assert "Valid where tested" not in result.summary()
-    assert "The tests still give no governing factor" in calibrate.compare(result, result).summary()
-
-
-def test_further_remedies_come_by_their_effect(result):
-    way = {"annex-d": 1.0, "tests": 1.005, "stopped": 1.055, "specimens": 1.355, "variables": 1.385, "b": 1.505}
-    steps = [governing_step(cause, factor) for cause, factor in way.items()]
-    governing = Governing(1.505, steps[3].description, "specimens", None, steps)
-    said = further_remedies(replace(result.conclusion, governing=governing))
-    assert said == f"Next, {steps[5].remedy} (this cause adds 0.12); then {steps[2].remedy} (this cause adds 0.05)."
+    assert "The tests still give no factor" in calibrate.compare(result, result).summary()
 
 
 def test_only_the_listed_warnings_are_held_back(result):

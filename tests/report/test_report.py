@@ -11,7 +11,7 @@ from calibrate.report.documents import document_files
 def test_the_conclusion_comes_first_and_names_the_curve(nguyen):
     first = nguyen.page.find("section")[0]
     assert first.attributes["id"] == "conclusion"
-    assert f"{nguyen.result.conclusion.gamma_M_star:.3f}" in first.find("li")[0].text
+    assert [item.text for item in first.find("li")[:4]] == nguyen.result.conclusion.sentences
     assert "belong to the stated α_LT = 0.34" in first.text
     assert "Recommended for the tested range" in first.text
     (clause,) = nguyen.page.section("rule").find("p", kind="clause")

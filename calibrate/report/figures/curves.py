@@ -143,8 +143,8 @@ def _panel(buckling: Buckling, slenderness: Array, chi_e: Array, version: _Versi
     if curve.exceeds_governing(curve.design).any():
         axes.plot(grid, curve.design, label=typeset(f"By Annex D alone, {chi}/γ_M*"), **_ANNEX_D)
     if not np.isnan(curve.governing).all():
-        axes.plot(grid, curve.governing, label="Design, with the governing factor", **_DESIGN)
-        lines.append(f"Governing: {format_needed(curve.governing_factor)}")
+        axes.plot(grid, curve.governing, label="Design, with the factor to use", **_DESIGN)
+        lines.append(f"To use: {format_needed(curve.governing_factor)}")
     if proposed := version.proposed:
         axes.plot(grid, curve.chi / proposed, label=typeset(f"Proposed, stated {chi}/{proposed:g}"), **_PROPOSED)
     _backdrop(axes, buckling)

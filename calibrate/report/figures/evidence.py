@@ -108,7 +108,7 @@ def planning_charts(findings: Findings) -> Iterator[Chart]:
     plans = {name: plan for name, plan in plans.items() if plan.n_now < plan.n.max()}
     caption = sentences(
         "The marker is today's result. The further tests are taken to leave b and V_δ as they are.",
-        "The governing factor is higher wherever Annex D alone is not enough.",
+        "It is by Annex D alone, and the governing factor may differ.",
         selection_note(findings, MOST_LINES),
     )
     if plans:

@@ -13,6 +13,7 @@ from calibrate.output.text import format_needed, rounded_up, sentences
 from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
 from calibrate.report.origin import data_kind
+from calibrate.report.wording import basis_note
 from calibrate.study.result import Buckling, Findings, Fit, Group
 
 _TWIST_OF_A_BEAM = (
@@ -68,7 +69,7 @@ def fits(findings: Findings) -> ResultTable | None:
         f"These γ_M and γ_M* belong to the fitted {symbols.alpha} of their row. γ_M* is Annex D's alone, except for a "
         "recommended rule, where it is that rule's factor. The first row of a group gives its fitted curve."
     )
-    table = ResultTable.of("fits", f"Estimates of {symbols.alpha}", rows, note)
+    table = ResultTable.of("fits", f"Estimates of {symbols.alpha}", rows, sentences(note, basis_note(findings)))
     return table.without_empty(["Interval", "Plateau", "Its interval", "Governing", REMARK])
 
 

@@ -8,6 +8,7 @@ from calibrate.output.table import ResultTable
 from calibrate.output.text import format_needed, format_value, rounded_up, sentences
 from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
+from calibrate.report.wording import basis_note
 from calibrate.study.fit_records import ConstantsFit, FittedConstant, RecommendedRule
 from calibrate.study.result import Findings
 
@@ -140,7 +141,9 @@ def _constant_fits(findings: Findings) -> ResultTable:
         "rule. V_δ and the factors allow for the degrees of freedom that the constants take. Cross-validation predicts "
         "each test from constants that were fitted without it."
     )
-    table = ResultTable.of("constant-fits", "The model with the fitted constants", rows, note)
+    table = ResultTable.of(
+        "constant-fits", "The model with the fitted constants", rows, sentences(note, basis_note(findings))
+    )
     return table.without_empty([REMARK]) if rows else table
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calibrate.curves.families import elastic
 from calibrate.output.text import sentences
-from calibrate.report.wording import stated_curve
+from calibrate.report.wording import basis_note, stated_curve
 from calibrate.report.workbook.book import Page, Written, text_width
 from calibrate.report.workbook.cells import FACTOR, NONE, TEXT, Column, if_numbers
 from calibrate.report.workbook.status import write_status
@@ -67,7 +67,10 @@ def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, Line]) -> 
     widths += [14.5 if name in ("chi_k_fitted", "chi_d_governing_fitted") else 10.5 for name in names]
     page.begin("The buckling curves", [*widths, 9])
     write_status(page)
-    page.paragraph(sentences(stated_curve(findings), _NOTE.format(chi=symbols.chi), _medians(findings)), "note")
+    page.paragraph(
+        sentences(stated_curve(findings), _NOTE.format(chi=symbols.chi), basis_note(findings), _medians(findings)),
+        "note",
+    )
     top = page.row + 1
 
     def live(header: str, values: pd.Series, formula: str, number: str | None = FACTOR) -> Column:

@@ -27,10 +27,10 @@ def uneven_scatter(workings: Workings) -> Iterator[Notice]:
     if not (wide.any() and sizes[narrow].any()):
         return
     times = math.sqrt(np.mean(sizes[wide] ** 2) / np.mean(sizes[narrow] ** 2))
-    split = "" if series.bands is not None else f"Split the tests by {series.axis_name} with ranges under [data]. "
+    split = "Divide the tests by an input that sets r_t, with group_by and ranges under [data]. "
     yield Notice(
         "uneven-scatter",
         f"The scatter is {times:.1f} times as large in the {'upper' if r > 0 else 'lower'} half of {series.axis_name} "
-        f"as in the other. The governing factor allows for only a part of that. {split}Compare it with the worst "
-        'subset, and if that needs more, write basis = "subsets" under [proposal].',
+        f"as in the other. The governing factor allows for only a part of that. {split if series.bands is None else ''}"
+        'If the worst subset needs more, write basis = "subsets" under [proposal].',
     )

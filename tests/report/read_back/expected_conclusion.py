@@ -12,7 +12,6 @@ def _steps(governing):
             "Cause": step.label,
             "γ_M*": step.gamma_M_star,
             "Change": change,
-            "p": step.p,
             "What it allows for": step.description,
         }
 
@@ -22,10 +21,31 @@ def governing(run):
     return _steps(run.findings.conclusion.governing)
 
 
-@table("governing-groups", "The governing factor of each group alone")
-def of_each_group(run):
-    groups = [group for group in run.findings.groups if group.governing]
-    return [{"Group": group.name, **row} for group in groups for row in _steps(group.governing)]
+@table("subsets", "Annex D by subsets")
+def subsets(run):
+    for one in run.findings.conclusion.subsets:
+        yield {
+            "Group": one.group,
+            "Band": one.band,
+            "n": one.n,
+            "b": one.b,
+            "V_δ": one.V_delta,
+            "γ_M*": one.gamma_M_star,
+        }
+
+
+@table("change-governing", "Why the governing factor changed")
+def change_by_cause(run):
+    """From the two results themselves, not from their comparison."""
+    if not run.comparison:
+        return
+    added = []
+    for governing in (run.earlier.conclusion.governing, run.findings.conclusion.governing):
+        own = {row["Cause"]: row["Change"] or row["γ_M*"] for row in _steps(governing)}
+        added.append(own | {"Governing factor": governing.gamma_M_star})
+    for cause in [*(cause for cause in added[1] | added[0] if cause != "Governing factor"), "Governing factor"]:
+        before, after = (own.get(cause, 0) for own in added)
+        yield {"Cause": cause, "Before": before, "After": after, "Change": after - before}
 
 
 @table("validity", "The range of validity")

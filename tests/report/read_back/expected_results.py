@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from tests.report.read_back.matching import Matching, Numbers, table
+from tests.report.read_back.matching import Matching, Numbers, table, up
 
 
 def _range(values):
@@ -25,7 +25,7 @@ def factors(run):
             "k_d,n": c.k_dn,
             "γ_M": c.gamma_M,
             "γ_M*": c.gamma_M_star,
-            "Governing": group.governing and group.governing.gamma_M_star,
+            "Governing": group.governing and up(group.governing.gamma_M_star),
             "γ_M range": _range(c.tests.gamma_M),
             "γ_M* range": _range(c.tests.gamma_M_star),
         } | ({"φ = 1/γ_M": 1 / c.gamma_M, "φ* = 1/γ_M*": 1 / c.gamma_M_star} if run.findings.model.shows_phi else {})
@@ -200,7 +200,7 @@ def fits(run):
                 "Safe curve": None if fit.alpha is None else fit.standard_curve or "beyond d",
                 "γ_M": fit.gamma_M,
                 "γ_M*": fit.gamma_M_star,
-                "Governing": fit.governing,
+                "Governing": up(fit.governing),
                 "Remark": fit.remark,
             }
 
@@ -273,14 +273,13 @@ def _levels(curve, at, factors, governing, is_tested):
     chi, credit = curve.chi[at], np.inf if is_tested else min(factors.b, 1)
     characteristic = np.minimum(chi * factors.gamma_M / factors.gamma_M_star, credit * curve.allowed_characteristic[at])
     design = np.minimum(chi / factors.gamma_M_star, credit * curve.allowed_design[at])
-    return characteristic, design, np.minimum(chi / governing, design)
+    return characteristic, design, np.minimum(chi / governing, credit * curve.allowed_design[at])
 
 
 def curve_points(run):
-    conclusion = run.findings.conclusion
     for group, buckling in with_curves(run):
         c, (low, high) = group.calibration, buckling.tested
-        governing = getattr(group.governing if conclusion.group else conclusion, "gamma_M_star", np.nan)
+        governing = getattr(group.governing, "gamma_M_star", np.nan)
         for at, slenderness in enumerate(buckling.slenderness):
             chi, is_tested = buckling.stated.chi[at], low <= slenderness <= high
             chi_k, chi_d, safe = _levels(buckling.stated, at, c, governing, is_tested)
@@ -328,7 +327,7 @@ def before_and_after(run):
                     "V_δ": group.calibration.V_delta,
                     "γ_M": group.calibration.gamma_M,
                     "γ_M*": group.calibration.gamma_M_star,
-                    "Governing": group.governing and group.governing.gamma_M_star,
+                    "Governing": group.governing and up(group.governing.gamma_M_star),
                     "α_LT": group.buckling.parameters["alpha"],
                     "fitted α_LT": group.buckling.fits[0].alpha if group.buckling.fits else None,
                     "Proposed factor holds": group.verdict and group.verdict.holds,

@@ -57,6 +57,11 @@ def expected_by_title(title):
     return max(fitting, key=lambda expected: len(expected.title))
 
 
+def up(factor):
+    """A needed factor is shown rounded up."""
+    return factor and float(np.ceil(np.round(1000 * factor, 9)) / 1000)
+
+
 def is_number(value):
     return isinstance(value, int | float | np.number) and not isinstance(value, bool)
 

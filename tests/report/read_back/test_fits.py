@@ -10,7 +10,7 @@ import pytest
 
 import calibrate
 from tests.report.conftest import parsed, without_figures
-from tests.report.read_back.matching import Numbers, assert_rows, shows
+from tests.report.read_back.matching import Numbers, assert_rows, shows, up
 from tests.report.read_back.readers import console_tables, csv_rows, html_tables, latex_table
 
 STUDY = {
@@ -64,7 +64,7 @@ def expected_tables(findings):
     models = [
         labels
         | {"b": fit.b, "V_δ": fit.V_delta, "V_δ, cross-validated": fit.V_delta_cross_validated, "Left out by": "lab"}
-        | {"γ_M": fit.gamma_M, "γ_M*": fit.gamma_M_star, "Governing": fit.governing, "Remark": fit.remark}
+        | {"γ_M": fit.gamma_M, "γ_M*": fit.gamma_M_star, "Governing": up(fit.governing), "Remark": fit.remark}
         for labels, fit in fits
     ]
     correlations = [

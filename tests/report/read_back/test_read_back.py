@@ -25,7 +25,7 @@ from calibrate.report.tables.comparison import comparison_sentences
 from calibrate.report.wording import stated_curve
 from calibrate.study.comparison import ConclusionChange
 from tests.report.read_back import expected_conclusion, expected_evidence, expected_results
-from tests.report.read_back.matching import EXPECTED, Numbers, assert_rows, expected_by_title, is_number, shows
+from tests.report.read_back.matching import EXPECTED, Numbers, assert_rows, expected_by_title, is_number, shows, up
 from tests.report.read_back.readers import console_tables, csv_rows, latex_table
 from tests.report.read_back.runs import asce_run, buckling_run, printed_by
 
@@ -259,7 +259,7 @@ def test_the_comparison_as_json_and_by_its_own_command(buckling):
     assert " ".join(opening.split()) == " ".join(buckling.findings.conclusion.sentences)
     assert changes.strip() in buckling.console
     keys = [assert_table(shown, buckling) for shown in console_tables(printed)]
-    assert keys == ["change-factors", "change-causes", "change-settings", "changed-tests"]
+    assert keys == ["change-governing", "change-factors", "change-causes", "change-settings", "changed-tests"]
 
 
 def _fields(record, *left_out):
@@ -351,16 +351,18 @@ def test_the_sentences_that_open_the_report(buckling):
     findings = buckling.findings
     section = buckling.page.section("conclusion")
     opening = [item.text for item in section.find("li")]
-    assert opening[:3] == list(findings.conclusion.sentences)
+    assert opening[:4] == list(findings.conclusion.sentences)
     paragraphs = [paragraph.text for paragraph in buckling.page.find("p", kind="")]
     by_annex_d = _sentence(paragraphs, "Annex D alone gives")
     opening += [item.text for item in buckling.page.section("rule").find("li")]
     opening += [buckling.page.section(key).find("p", kind="")[-1].text for key in ("trust", "reliability")]
-    opening = [*opening[3:], *re.split(r"(?<=\.) (?=By Annex|Below|No test|There are)", by_annex_d)]
+    opening = [*opening[4:], *re.split(r"(?<=\.) (?=By Annex|Below|No test|There are)", by_annex_d)]
     least, worst = sorted(findings.groups, key=lambda g: np.nan_to_num(g.calibration.gamma_M_star))[-2:]
     c, fit, evidence = worst.calibration, findings.overall.buckling.fits[0], worst.evidence
     (best, _) = (ranked for ranked in findings.ranking if ranked.group == findings.overall.name)
     before, now = buckling.earlier.conclusion, findings.conclusion
+    *causes, total = (row["Change"] for row in expected_conclusion.change_by_cause(buckling))
+    largest = max(causes, key=lambda change: change * total)
     alphas = sorted(g.buckling.fits[0].alpha for g in (least, worst))
     by_610, by_610ab = (design.mean_beta for design in evidence.reliability.designs if design.source == "calibrated")
     loads = (1, 0.1, 0.6, 0.35, 1, 0.1)
@@ -374,7 +376,7 @@ def test_the_sentences_that_open_the_report(buckling):
         "confidence interval": (90, *evidence.diagnostics.intervals.gamma_M_star),
         "reach a mean β": (by_610, 6.1, by_610ab, 6.1, 3.6, *loads),
         "the most design resistance": (best.b, best.V_delta, best.gamma_M_star),
-        "Since the earlier run": (6, 1, 1, 1, before.gamma_M_star, now.gamma_M_star, 1.24),
+        "Since the earlier run": (6, 1, 1, 1, up(before.gamma_M_star), up(now.gamma_M_star), largest, 1.24),
     }.items():
         assert shows(_sentence(opening, words), Numbers(*numbers)), (_sentence(opening, words), numbers)
     assert "leaves out 2 tests" in buckling.page.section("data").text
@@ -428,7 +430,7 @@ def test_what_became_of_the_proposed_factor(buckling, held, holds, words):
     assert said[-1] == f"By Annex D alone, the proposed factor 1.24 {words}."
     moved = ConclusionChange((), before | {"gamma_M_star": 1.2}, after | {"gamma_M_star": 1.3})
     said = comparison_sentences(dataclasses.replace(buckling.comparison, conclusion=moved))
-    assert said[0] == f"The governing factor was 1.200, and is 1.300. The proposed factor 1.24 {words}."
+    assert said[0] == f"The factor was 1.200, and is 1.300. The proposed factor 1.24 {words}."
 
 
 @pytest.mark.parametrize(("alpha", "words"), [(0.21, "0.21 (curve a),"), (0.49, "0.49 (curve c),"), (0.41, "0.41,")])

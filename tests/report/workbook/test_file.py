@@ -24,7 +24,8 @@ from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_LIVE_TESTS, MO
 EXCEL_2016 = {
     *("ABS", "AND", "COUNT", "COUNTIF", "EXACT", "EXP", "FIXED", "IF", "IFERROR", "INDEX", "ISNUMBER", "ISTEXT"),
     *("LEFT", "LN", "MATCH", "MAX", "MIN", "MOD", "N", "OR", "ROUND", "SMALL", "SQRT", "SUM", "SUMIF", "SUMPRODUCT"),
-    *("_xlfn.NORM.S.DIST", "_xlfn.NORM.S.INV", "_xlfn.T.INV", "_xlfn.ISFORMULA", "COUNTIFS"),
+    *("_xlfn.NORM.S.DIST", "_xlfn.NORM.S.INV", "_xlfn.T.INV", "_xlfn.ISFORMULA", "COUNTIFS", "ROWS"),
+    *("AVERAGE", "AVERAGEIF", "_xlfn.BETA.INV", "PERCENTILE", "ROUNDUP", "SUMSQ"),
 }
 ODD_NAMES = [
     *('=HYPERLINK("x","y")', "{=1+1}", "<script>", "<r><t>x</t></r>", "<r>&</r>", "50% $x_1$", "../a", "+1", "007"),
@@ -167,14 +168,15 @@ def test_charts_are_native_and_carry_their_points(content):
 def test_what_cannot_be_live_is_marked_as_fixed(nguyen, content, read):
     sheets = read(content)
     live = {"Summary", "Steps", "Tests", "Curves", "Charts", "Constants", "Workings", "Chart data"}
+    live |= {"Governing steps", "Governing tests"}
     assert {"Fits", "Decision", "Compatibility", "Precision", "Reliability", "Left out"} <= sheets.keys() - live
     assert all(sheets[name][1][0].startswith("Fixed:") for name in sheets.keys() - live)
     after_heading = text(sheets["Summary"]).partition("Warnings of the run (fixed)")[2]
     assert all(notice.message in after_heading for notice in pressing(nguyen.warnings))
     assert all(notice.message in text(sheets["Warnings"]) for notice in nguyen.warnings)
     opening = [row[0] for row in sheets["Summary"][:8]]
-    assert opening[1:4] == list(nguyen.conclusion.sentences)
-    assert any(line.startswith("Fixed: the conclusion and the governing factors") for line in opening)
+    assert opening[1:5] == list(nguyen.conclusion.sentences)
+    assert any(line.startswith("Fixed: the conclusion comes from the run") for line in opening)
     assert all(test.id in text(sheets["Left out"]) for test in nguyen.excluded)
 
 

@@ -13,10 +13,13 @@ from calibrate import Notice, Result, compare
 from calibrate.report.tables import results
 from calibrate.report.tables.collection import run_tables
 from calibrate.report.workbook import workbook_bytes
+from tests.report.read_back.matching import up
 from validation.annex_d import PRINTED, SIZES
 
 NONE = "–"
+
 LIVE = {"Summary", "Groups", "Steps", "Tests", "Curves", "Charts", "Constants", "Workings", "Chart data"}
+LIVE |= {"Governing steps", "Governing tests"}
 
 
 def shown(value):
@@ -96,7 +99,7 @@ def factors_row(run, group):
 
     tests = group.calibration.tests
     ranges = {"γ_M range": span(tests.gamma_M), "γ_M* range": span(tests.gamma_M_star)}
-    ranges["Governing (fixed)"] = group.governing and group.governing.gamma_M_star
+    ranges["Governing (fixed)"] = group.governing and up(group.governing.gamma_M_star)
     return {"Group": group.name, **headline(run, group), **ranges, "γ_M* of run": group.calibration.gamma_M_star}
 
 

@@ -174,8 +174,9 @@ def test_console_and_report_give_the_governing_factor_beside_a_target_that_annex
     frame = beams(level=1.0)
     result = run(frame, fit={"method": "target", "gamma_M_star": 1.1})
     stated = run(frame, model={"name": "ltb", "alpha": result.fits["alpha"].item()}).findings.conclusion
-    assert f"the governing factor is {stated.gamma_M_star:.3f}" in " ".join(result.summary().split())
-    assert f"design with its governing factor, {stated.gamma_M_star:.3f}." in " ".join(curve_points(result.findings))
+    needed = np.ceil(1000 * stated.gamma_M_star) / 1000
+    assert f"the rule needs {needed:.3f}" in " ".join(result.summary().split())
+    assert f"design with the factor {needed:.3f}." in " ".join(curve_points(result.findings))
 
 
 def test_the_console_gives_models_and_fits_for_all_tests_and_verbose_for_each_group():
@@ -230,6 +231,13 @@ def test_each_group_s_fitted_curve_has_the_factors_of_a_study_that_states_it(fre
         found = [row for row in group.buckling.decisions if row.curve == curve]
         return [x for row in found for x in (row.band, row.n, row.b, row.gamma_M_star, row.gamma_M_star_group_n)]
 
+    def own(group, name):
+        found = getattr(group.buckling.fits[0], name)
+        return group.buckling.parameters[name] if found is None else found
+
+    groups = result.findings.groups
+    lookups = {name: {"by": "make", "value": {g.name: own(g, name) for g in groups}} for name in ("alpha", "plateau")}
+    each_its_own = run(frame, data, variables=variables | lookups, model={"name": "ltb"})
     for at, group in enumerate(result.findings.all_groups):
         fit = group.buckling.fits[0]
         if group.name == "odd":
@@ -237,5 +245,7 @@ def test_each_group_s_fitted_curve_has_the_factors_of_a_study_that_states_it(fre
             continue
         model = {"name": "ltb", "alpha": fit.alpha} | ({"plateau": fit.plateau} if free_plateau else {})
         stated = run(frame, data, variables=variables, model=model).findings.all_groups[at]
-        assert fit.governing == approx(stated.governing.gamma_M_star, rel=1e-7)
         assert rows(group, "fitted") == approx(rows(stated, "stated"), nan_ok=True)
+        if not group.is_pooled:
+            stated = each_its_own.findings.all_groups[at]
+        assert fit.governing == approx(stated.governing.gamma_M_star, rel=1e-7)

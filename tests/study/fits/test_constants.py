@@ -158,7 +158,9 @@ def test_a_fitted_rule_s_factor_is_at_least_the_regression_s_prediction_limit():
     needed = np.max(C * frame["x"] ** p / np.exp(lowest))
     assert first(result).governing == approx(needed, rel=1e-3)
     assert needed > 1.11
-    assert f"They need the factor {first(result).governing:.3f}" in " ".join(result.summary().split())
+    assert f"They need the factor {np.ceil(1000 * first(result).governing) / 1000:.3f}" in " ".join(
+        result.summary().split()
+    )
 
 
 def test_a_recommended_rule_allows_for_the_error_that_a_laboratory_shares():

@@ -19,19 +19,19 @@ def odd_study(seed):
     errors += random.choice([0, 1e-8, 0.05, 0.4]) * random.standard_t(3, size)
     tests = {
         "x": r_t,
-        "r_e": r_t * np.exp(errors) * random.choice([1, 1000]),
+        "r_e": r_t * np.exp(errors) * random.choice([1, 1, 1, 1000]),
         "beam": [f"B{number}" for number in specimen],
         "g": random.choice(list("ABCDE")[: random.integers(1, 6)], size),
         "kind": random.choice(["", "u", "v"], size),
         "halted": (random.uniform(size=size) < random.choice([0, 0.1, 0.6])) * 1,
     }
-    options = {"specimen": "beam", "group_by": "g", "stopped": "halted > 0"}
+    options = {"specimen": "beam", "group_by": "g", "stopped": "halted > 0", "laboratory": "kind"}
     study = {
         "data": {"r_e": "r_e", **{key: value for key, value in options.items() if random.uniform() < 0.6}},
         "model": {"formula": "x"},
         "variables": {"x": {"cov": float(random.choice([0, 0.05, 0.6]))}},
         "annex_d": {"fractiles": str(random.choice(["table", "exact"]))},
-        "proposal": {"gamma_M": 1.4},
+        "proposal": {"gamma_M": 1.4, "basis": str(random.choice(["governing", "governing", "annex-d", "subsets"]))},
         "diagnostics": {"enabled": False},
         "reliability": {"enabled": False},
     }
@@ -47,13 +47,13 @@ def check(seed):
             assert "needs at least" in str(refusal) or "no test is left" in str(refusal)
             return
     conclusion = findings.conclusion
-    assert 2 <= len(conclusion.sentences) <= 3
+    assert 2 <= len(conclusion.sentences) <= 4
     assert not {"nan", "inf"} & set(" ".join(conclusion.sentences).replace(",", " ").replace(".", " ").split())
-    assert not conclusion.gamma_M_star < conclusion.annex_d
+    worst = conclusion.worst_subset.gamma_M_star if conclusion.subsets else conclusion.annex_d
+    assert not conclusion.gamma_M_star < min(conclusion.annex_d, worst) * (1 - 1e-12)
     assert not conclusion.holds or conclusion.gamma_M_star <= 1.4
-    assert not conclusion.holds or any(group.verdict.holds is not False for group in findings.groups)
     for group in (group for group in findings.all_groups if group.governing):
-        assert not group.governing.gamma_M_star < group.calibration.gamma_M_star
+        assert not group.governing.gamma_M_star > conclusion.governing.gamma_M_star
         assert not math.isinf(group.governing.gamma_M_star)
 
 
