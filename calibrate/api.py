@@ -23,7 +23,7 @@ from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
-from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.conclusion_record import Conclusion
 from calibrate.study.loading import open_study
 from calibrate.study.result import Findings, Group
 from calibrate.study.run import run_study

@@ -135,7 +135,7 @@ def _leading_chart(findings: Findings) -> Chart:
 
 def _with_conclusion(outcome: Outcome, findings: Findings) -> Outcome:
     own = findings.conclusion.sentences
-    return replace(outcome, conclusion=own, notes=conclusion(findings)[len(own) :])
+    return replace(outcome, conclusion=own, lead=findings.conclusion.lead, notes=conclusion(findings)[len(own) :])
 
 
 def _with_warnings(outcome: Outcome, findings: Findings) -> Outcome:

@@ -49,6 +49,7 @@ class Outcome:
     before: Sequence[str]
     """What the last result was for, and its conclusion."""
     conclusion: Sequence[str] = ()
+    lead: int = 0
     warnings: Sequence[str] = ()
     pressing_warnings: Sequence[str] = ()
     changes: Sequence[str] = ()

@@ -6,7 +6,7 @@ from typing import Any
 from calibrate.arrays import part_of
 from calibrate.output.json_text import Records, fields_of
 from calibrate.settings.validation import FORMAT
-from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.conclusion_record import Conclusion
 from calibrate.study.result import Findings, Group
 from calibrate.tables import Reading
 from calibrate.version import __version__

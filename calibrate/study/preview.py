@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from calibrate.study.buckling import with_curves
-from calibrate.study.conclusion.record import Conclusion, Validity
+from calibrate.study.conclusion_record import Conclusion, Validity
 from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.result import Group
 from calibrate.study.selection import Selection

@@ -18,7 +18,7 @@ from calibrate.curves.symbols import BEAM_SYMBOLS, CurveSymbols
 from calibrate.errors import Notice
 from calibrate.evidence.gathering import Evidence
 from calibrate.evidence.governing import Governing, Workings
-from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.conclusion_record import Conclusion
 from calibrate.study.fit_records import ConstantsFit, RecommendedRule
 from calibrate.study.graph.origins import Input
 from calibrate.study.settings import Study

@@ -12,6 +12,7 @@ def test_the_conclusion_comes_first_and_names_the_curve(nguyen):
     first = nguyen.page.find("section")[0]
     assert first.attributes["id"] == "conclusion"
     assert [item.text for item in first.find("li")[:4]] == nguyen.result.conclusion.sentences
+    assert first.find("li", kind="verdict")[0].text.startswith("The rule needs")
     assert "belong to the stated α_LT = 0.34" in first.text
     assert "Recommended for the tested range" in first.text
     (clause,) = nguyen.page.section("rule").find("p", kind="clause")

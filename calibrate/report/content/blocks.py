@@ -24,6 +24,8 @@ class Paragraph:
 class Items:
     texts: Sequence[str]
     style: Literal["", "conclusion", "warnings"] = ""
+    lead: int | None = None
+    """The place of the text that is stressed."""
 
 
 @dataclass(frozen=True)

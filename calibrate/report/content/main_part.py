@@ -42,7 +42,7 @@ def main_part(material: Material, comparison: Comparison | None) -> list[tuple[s
 
 
 def _conclusion(findings: Findings, comparison: Comparison | None) -> Iterator[Block]:
-    yield Items(conclusion(findings), "conclusion")
+    yield Items(conclusion(findings), "conclusion", findings.conclusion.lead)
     if points := list(key_points(findings, comparison)):
         yield Items(points)
 

@@ -128,7 +128,7 @@ def before_and_after(comparison: Comparison) -> ResultTable:
         "holds": "Proposed factor holds",
     }
     labels = _ALWAYS_SHOWN | if_known
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"Group": group.name, "Run": run, **{label: numbers[key] if numbers else None for key, label in labels.items()}}
         for group in comparison.groups
         for run, numbers in (("before", group.before), ("after", group.after))

@@ -131,8 +131,7 @@ class _Writer:
 
     def _items(self, items: Items) -> Iterator[str]:
         for at, text in enumerate(items.texts):
-            is_lead = items.style == "conclusion" and at == 0
-            yield self._setter.text("Conclusion Lead" if is_lead else _ITEM_STYLES[items.style], text)
+            yield self._setter.text("Conclusion Lead" if at == items.lead else _ITEM_STYLES[items.style], text)
 
     def _step(self, step: WorkedStep) -> Iterator[str]:
         setter = self._setter

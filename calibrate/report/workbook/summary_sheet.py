@@ -202,7 +202,7 @@ def _contents(page: Page, first_row: int) -> None:
 def _conclusion(page: Page) -> None:
     findings, first = page.book.findings, page.row
     for sentence in findings.conclusion.sentences:
-        page.paragraph(sentence, "conclusion" if page.row == first else "text")
+        page.paragraph(sentence, "conclusion" if page.row == first + findings.conclusion.lead else "text")
     for sentence in filter(None, (valid_range(findings), simulation(findings))):
         page.paragraph(sentence)
     write_conclusion_status(page, range(first, page.row))

@@ -14,10 +14,10 @@ from calibrate.output.text import rounded_up
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
-from calibrate.study.conclusion.record import Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
 from calibrate.study.conclusion.uneven_scatter import uneven_scatter
 from calibrate.study.conclusion.wording import conclusion_sentences
+from calibrate.study.conclusion_record import Conclusion, Range, Validity
 from calibrate.study.laboratories import laboratory_notices
 from calibrate.study.resistances import Resistances
 from calibrate.study.result import Group, Tests

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from calibrate.errors import Notice, listing
 from calibrate.study.buckling import band_notices, slenderness_notices, with_curves
-from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.conclusion_record import Conclusion
 from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.fit_records import ConstantsFit, RecommendedRule
 from calibrate.study.fits.adjustable import Adjustable

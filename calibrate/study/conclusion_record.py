@@ -78,5 +78,10 @@ class Conclusion:
         return self.governing.reason if self.governing else None
 
     @property
+    def lead(self) -> int:
+        """Return the place of the sentence that a display stresses: the verdict, or why there is none."""
+        return 2 if self.governing else 0
+
+    @property
     def worst_subset(self) -> Subset | None:
         return max(self.subsets, key=lambda subset: subset.gamma_M_star, default=None)
