@@ -7,7 +7,7 @@ _SYMBOLS = """
     γ_M γ_G γ_Q ψ_0 α_LT α_R α_E α_rt α_δ λ_LT λ_LT,0 λ_0 λ_z χ_LT χ_k χ_d η_k η_LT φ_0 δ_i Δ_i s_Δ
     r_e r_t r_k r_d V_δ V_r V_rt Q_rt Q_δ Q_k G_k E_d k_n k_d,n k_∞ k_d,∞ k_c f_M X_m X_nom X_j σ_j
     M_R M_cr N_R N_cr γ_m γ_Rd γ_FE γ_M0 γ_M1 k_F K_FI σ_E σ_R θ_R θ_E r_em
-    ρ_ij X_i σ_i θ_Q a_G a_Q q_k f_R
+    ρ_ij X_i σ_i θ_Q a_G a_Q q_k f_R R_g R_x n_0
 """.split()  # noqa: SIM905
 _EXPONENTS = "²³"
 

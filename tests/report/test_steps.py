@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 
 from calibrate import run
+from calibrate.report.content.governing import governing_steps
 from calibrate.report.content.steps import steps
 
-SIGNS = str.maketrans({"×": "*", "−": "-", "²": "**2", "√": "sqrt"})
-ARITHMETIC = re.compile(r"(exp|ln|[-+−×/√²().e\d ])+")
+SIGNS = str.maketrans({"×": "*", "·": "*", "−": "-", "²": "**2", "√": "sqrt"})
+ARITHMETIC = re.compile(r"(exp|ln|max|min|[-+−×·,/√²().e\d ])+")
 NUMBER = re.compile(r"[\d.]+(e[-+]\d+)?")
 
 
@@ -41,6 +42,14 @@ def test_every_step_of_nguyens_study_can_be_repeated(config):
         *("λ_LT", "Φ", "χ_LT", "r_t", "b", "δ", "s²", "V_δ", "V_r", "Q", "Q_rt", "Q_δ", "α_rt", "α_δ"),
         *("k_n", "k_d,n", "r_k", "r_d", "γ_M", "γ_M*", "γ_m", "γ_Rd"),
     }
+
+
+@pytest.mark.parametrize("study", ["pfrp-ltb.toml", "pfrp-virtual-results.toml"])
+def test_the_governing_factor_can_be_repeated(config, study):
+    findings = run(config / study).findings
+    lines = [line.text for step in governing_steps(findings.workings[0]) for line in step.workings[0].lines]
+    assert repeated(line.split(":  ")[-1] for line in lines) == {"w", "m", "Q_δ", "Q", "γ", "γ_M*"}
+    assert lines[-1].endswith(f"rounded up to {math.ceil(1000 * findings.conclusion.gamma_M_star) / 1000:.3f}.")
 
 
 @pytest.mark.parametrize(

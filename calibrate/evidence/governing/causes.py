@@ -30,7 +30,7 @@ WORDINGS: dict[Cause, Wording] = {
     "annex-d": Wording("Annex D", "Annex D's own factor", _BETTER_RULE),
     "situation": Wording(
         "Worst situation",
-        "the worst nominal margin ({subject})",
+        "the worst design situation ({subject})",
         "split the tests, so that members like {subject} get a factor of their own",
     ),
     "b": Wording("Equal weights in b", "equal weights of all tests", _BETTER_RULE),

@@ -81,7 +81,8 @@ def _scatter(workings: Workings, at: int) -> Iterator[Line]:
         sizes = f"k = {found.count}", f"n_0 = {shown(found.typical_size)}"
         squares = f"B = {shown(found.between)}", f"W = {shown(found.within)}"
         results = f"c = {found.widening:.4f}", f"D = {found.design_effect:.4f}", f"t = {found.t:.4f}"
-        yield Line.of(*sizes, *squares, *results, before=f"{WORDINGS[found.level].label}:  ")
+        yield Line.of(*sizes, *squares, before=f"{WORDINGS[found.level].label}:  ")
+        yield Line.of(*results)
     yield Line.of(f"ν = {shown(model.own_degrees)}", f"t = {model.t:.4f}")
     product = "·".join(map(shown, (model.widening, model.variance, model.by_group[at], model.along_axis[at])))
     uncertainty = f"{shown(model.design_effect)}·(1/{len(workings.series)} + {model.leverage[at]:z.5f})"
@@ -99,7 +100,8 @@ def _factor(workings: Workings, at: int) -> Iterator[Line]:
     yield Line.of(f"Q = √({' + '.join(f'{shown(Q)}²' for _, Q in parts)}) = {shown(found.Q[at])}")
     weighted = " + ".join(f"{k:.4f}·{shown(Q)}²" for k, Q in parts)
     scale = f"{workings.real_g[series.group_codes[at]]:.4f}·{shown(math.exp(-found.margins[at]))}"
-    exponent = f"({weighted})/{shown(found.Q[at])} + {shown(found.Q_rt[at])}²/2 − {mean}"
+    yield Line.of(f"({weighted})/{shown(found.Q[at])} = {shown(found.allowances[at])}")
+    exponent = f"{shown(found.allowances[at])} + {shown(found.Q_rt[at])}²/2 − {mean}"
     yield Line.of(f"γ = {scale}·exp({exponent}) = {workings.needs[at]:.4f}")
     whole, worst, factor = (workings.factor(basis) for basis in ("annex-d", "subsets", "governing"))
     floored = f"γ_M* = max({workings.needs[at]:.4f}, min({whole:.4f}, {worst:.4f})) = {factor:.4f}"
