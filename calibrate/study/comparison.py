@@ -2,8 +2,7 @@
 
 import codecs
 import math
-import re
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from calibrate.arrays import require_memory
 from calibrate.curves.symbols import BEAM_SYMBOLS
 from calibrate.errors import InputError
 from calibrate.settings.validation import check_format
+from calibrate.study.identity.names import is_number, is_row_number, spelling
 from calibrate.study.result import OVERALL, UNGROUPED
 from calibrate.study.settings import AnnexDSettings, Study
 
@@ -24,7 +24,7 @@ Document: TypeAlias = Mapping[str, Any]
 Test: TypeAlias = Mapping[str, Any]
 RESULTS_FILE = "results.json"
 _MEMORY_PER_BYTE = 6
-_ROW_NUMBER = re.compile(r"(.*, )?row \d+")
+_FEWEST_REVISED = 3
 _STATISTICS = ("n", "b", "V_delta", "gamma_M", "gamma_M_star")
 
 
@@ -92,6 +92,8 @@ def load_results(path: Path) -> Document:
         check_format(document, str(file))
     if not isinstance(document, dict) or not {"groups", "settings", "unit_factor"} <= document.keys():
         raise InputError(f"{file} is not the result of a run. Name a folder that a run wrote, or its {RESULTS_FILE}.")
+    if not document["groups"]:
+        raise InputError(f"{file} holds no tests. Run its study again.")
     return document
 
 
@@ -103,12 +105,14 @@ def parse_json(text: bytes) -> Any:
 def compare_results(old: Document, new: Document) -> Comparison:
     try:
         return _compare(old, new)
-    except (KeyError, TypeError, AttributeError) as error:
+    except (LookupError, TypeError, AttributeError) as error:
         raise InputError(f"One of the two {RESULTS_FILE} files is damaged ({error!r}). Run its study again.") from None
 
 
 def _compare(old: Document, new: Document) -> Comparison:
     before, after = _tests(old, new["unit_factor"]), _tests(new, new["unit_factor"])
+    if not (before and after):
+        raise InputError(f"The {'later' if before else 'earlier'} {RESULTS_FILE} holds no tests. Run its study again.")
     pairs, removed, added = _match(before, after)
     changes = [(b["id"], found) for a, b in pairs if (found := list(_test_differences(a, b)))]
     old_groups, new_groups = _groups(old), _groups(new)
@@ -151,11 +155,17 @@ def _conclusion(document: Document) -> dict[str, Any] | None:
 
 
 def _with_defaults(settings: Document) -> Document:
-    """A key that an earlier version did not have is no change while it keeps its default."""
+    """A key that an earlier version did not have is no change while it keeps its default.
+
+    Nor are the cells of an excluded test, which only say how it is found.
+    """
     try:
-        return Study.model_validate(settings).model_dump(mode="json", exclude_none=True)
+        study = Study.model_validate(settings)
     except ValueError:
         return settings
+    content = study.model_dump(mode="json", exclude_none=True)
+    content["data"]["exclude"] = study.data.reasons
+    return content
 
 
 def _has_factors(summary: Document | None) -> bool:
@@ -189,35 +199,46 @@ def _rounded(value: Any) -> Any:
 
 
 def _match(before: list[Test], after: list[Test]) -> tuple[list[tuple[Test, Test]], list[Test], list[Test]]:
-    """Pair tests by id, and those without one by content. Return the pairs, and what is left of each side."""
+    """Pair tests by their contents, then the changed ones by id. Return the pairs, and what is left of each side."""
     shared = sorted(before[0]["inputs"].keys() & after[0]["inputs"].keys())
+    pairs: list[tuple[Test, Test]] = []
+
+    def inputs(test: Test) -> Hashable:
+        return tuple(_rounded(test["inputs"][name]) for name in shared)
+
+    def result(test: Test) -> Hashable:
+        return f"{test['r_e']:.9g}"
 
     def content(test: Test) -> Hashable:
-        return _rounded(test["r_e"]), *(_rounded(test["inputs"][name]) for name in shared)
+        return result(test), inputs(test)
 
     def name(test: Test) -> Hashable:
-        return None if _ROW_NUMBER.fullmatch(test["id"]) else test["id"]
+        return None if is_row_number(test["id"]) else spelling(test["id"])
 
-    both_named = any(map(name, before)) and any(map(name, after))
-
-    def unnamed(key: Callable[[Test], Hashable]) -> Callable[[Test], Hashable]:
-        return lambda test: None if both_named and name(test) else key(test)
-
-    pairs = []
-    keys: list[Callable[[Test], Hashable]] = [
-        lambda test: name(test) and (name(test), _rounded(test["r_e"])),  # first, so that repeated ids find their twins
-        name,
-        unnamed(lambda test: (test["group"], content(test))),
-        unnamed(content),
-    ]
-    for key in keys:
+    def pair_by(key: Callable[[Test], Hashable]) -> None:
+        nonlocal before, after
         waiting: dict[Hashable, deque[Test]] = defaultdict(deque)
-        for test in before:
+        for test in before if after else ():
             waiting[key(test)].append(test)
         waiting.pop(None, None)
-        pairs += [(twins.popleft(), test) for test in after if (twins := waiting.get(key(test)))]
-        paired = {id(test) for pair in pairs for test in pair}
-        before, after = ([test for test in side if id(test) not in paired] for side in (before, after))
+        if waiting:
+            pairs.extend((twins.popleft(), test) for test in after if (twins := waiting.get(key(test))))
+            paired = {id(test) for pair in pairs for test in pair}
+            before, after = ([test for test in side if id(test) not in paired] for side in (before, after))
+
+    pair_by(lambda test: (test["id"], content(test)))
+    pair_by(lambda test: (test["group"], content(test)))
+    pair_by(content)
+    renamed = sum(old["id"] != new["id"] and name(old) != name(new) for old, new in pairs)
+    pair_by(lambda test: name(test) and (name(test), result(test)))
+    # Where the tests were numbered anew, an id says nothing. A mere number never says enough.
+    if 2 * renamed <= len(pairs):
+        pair_by(lambda test: name(test) and (name(test), inputs(test)))
+        pair_by(lambda test: None if is_number(test["id"]) else name(test))
+    # Revised predictions leave only the result to go by. One equal result may be chance, but most are not.
+    results = Counter(map(result, before)) & Counter(map(result, after))
+    if results.total() >= _FEWEST_REVISED and 2 * results.total() > min(len(before), len(after)):
+        pair_by(result)
     return pairs, before, after
 
 
@@ -229,8 +250,8 @@ def _test_differences(old: Test, new: Test) -> Iterator[Difference]:
     if UNGROUPED not in (old["group"], new["group"]) and old["group"].count(" / ") == new["group"].count(" / "):
         values.append(("group", old["group"], new["group"]))
     for name, before, after in values:
-        is_number = isinstance(before, float) and isinstance(after, float)
-        if before != after and not (is_number and math.isclose(before, after)):
+        are_numbers = isinstance(before, float) and isinstance(after, float)
+        if before != after and not (are_numbers and math.isclose(before, after)):
             yield Difference(name, before, after)
 
 

@@ -19,6 +19,8 @@ from calibrate.settings.validation import validated
 from calibrate.study.python_model import python_file
 from calibrate.study.settings import Constant, FileSettings, Source, Study
 from calibrate.tables import Column, ReadOptions, Table, join_tables, parse_quantity, read_table, table_from_frame
+from calibrate.tables.names import best_matches
+from calibrate.tables.reader import sheet_names
 from calibrate.tables.table import Values
 
 
@@ -126,9 +128,6 @@ def open_study(
         content["data"] |= {**overrides, "units": study.data.units | overrides.get("units", {})}
         study = validated(Study, content, "The command line")
     table = _read_tests(study, path, data)
-    if data is not None and study.data.sources:
-        message = f"{table.title} takes the place of all the study's files: those under data.sources are not read."
-        table = replace(table, warnings=[*table.warnings, Notice("sources-replaced", message)])
     if path:
         name = path.resolve().parent.name if path.stem == "study" else path.stem
     else:
@@ -142,20 +141,50 @@ def _resolved(folder: Path, file: str) -> Path:
 
 def _read_tests(study: Study, path: Path | None, data: Any) -> Table:
     folder, settings = path.parent if path else Path(), study.data
-    if isinstance(data, str | Path):
-        is_text = Path(data).suffix.lower() in (".csv", ".tsv", ".txt")
-        return read_table(
-            Path(data), replace(_options(settings), sheet=None if is_text else settings.sheet), needed_columns(study)
-        )
     if data is not None:
-        return table_from_frame(data, replace(_options(settings), sheet=None))
-    sources: list[FileSettings] = [settings, *settings.sources] if settings.file else list(settings.sources)
+        return _read_in_their_place(study, folder, data)
+    sources = sources_of(study)
     if not sources or not (settings.file or all(source.file for source in sources)):
         raise InputError(
             f'{path.name if path else "The study"}, key data.file: no file of tests is named. Add file = "tests.xlsx", '
             "or give one with --data."
         )
     return join_tables([read_source(study, source, folder) for source in sources])
+
+
+def _read_in_their_place(study: Study, folder: Path, data: Any) -> Table:
+    """A newer workbook renews every sheet that the study takes from its first file. Other files are not read."""
+    settings, renewed = study.data, []
+    if isinstance(data, str | Path):
+        path = Path(data)
+        if len(renewed := _sheets_renewed_by(path, study, folder)) > 1:
+            newer = {"file": path.name}
+            table = join_tables([read_source(study, each.model_copy(update=newer), path.parent) for each in renewed])
+        else:
+            is_text = path.suffix.lower() in (".csv", ".tsv", ".txt")
+            options = replace(_options(settings), sheet=None if is_text else settings.sheet)
+            table, renewed = read_table(path, options, needed_columns(study)), []
+    else:
+        table = table_from_frame(data, replace(_options(settings), sheet=None))
+    if all(source in renewed for source in settings.sources):
+        return table
+    unread = "the other files" if renewed else "those"
+    message = f"{table.title} takes the place of all the study's files: {unread} under data.sources are not read."
+    return replace(table, warnings=[*table.warnings, Notice("sources-replaced", message)])
+
+
+def _sheets_renewed_by(path: Path, study: Study, folder: Path) -> list[FileSettings]:
+    """Return the sources in the study's first file, if they are several and the newer one has their sheets."""
+    sources = sources_of(study)
+    files = [_resolved(folder, source.file or str(study.data.file)) for source in sources]
+    own = [source for source, file in zip(sources, files, strict=True) if file == files[0]]
+    sheets = [[name] for name in sheet_names(path)] if len(own) > 1 else []
+    return own if sheets and all(best_matches(each.sheet, sheets) for each in own if each.sheet) else []
+
+
+def sources_of(study: Study) -> list[FileSettings]:
+    """Return the settings of each file or sheet, in the order in which they are joined."""
+    return [study.data, *study.data.sources] if study.data.file else list(study.data.sources)
 
 
 def read_source(study: Study, source: FileSettings, folder: Path) -> Table:
@@ -180,13 +209,14 @@ def names_in_study(study: Study) -> list[str]:
     formulas = [data.r_e, data.where, *(model.formula for model in models)]
     formulas += [variable.formula for model in models for variable in (study.variables | model.variables).values()]
     for text in filter(None, formulas):
-        names += _names_in(text)
+        names += names_in(text)
     for text in data.group_by:
-        names += _names_in(text) if any(sign in text for sign in "<>=≤≥") else [text]
+        names += names_in(text) if any(sign in text for sign in "<>=≤≥") else [text]
     return [name for name in names if name]
 
 
-def _names_in(formula: str) -> list[str]:
+def names_in(formula: str) -> list[str]:
+    """Return the names in a formula. Any other text is taken for one name."""
     try:
         return parse(formula).names
     except InputError:

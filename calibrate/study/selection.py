@@ -1,19 +1,23 @@
 """Which rows of the table are tests with a result, and why each of the others is left out."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Mask
-from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.errors import InputError, Notice, listing
 from calibrate.formulas.evaluation import is_gap
 from calibrate.formulas.tree import Term
 from calibrate.models.catalogue import MODELS
 from calibrate.study.graph.amounts import expression_term
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.model import new_builder
+from calibrate.study.identity.exclusions import Exclusions
+from calibrate.study.identity.names import is_number
+from calibrate.study.identity.repeats import CODE, Repeats
 from calibrate.study.labels import column_of, repeated_ids, row_ids, specimen_labels
 from calibrate.study.loading import LoadedStudy
 from calibrate.study.result import UNGROUPED, Exclusion
@@ -121,10 +125,38 @@ class Selection:
 
 def select_tests(loaded: LoadedStudy) -> Selection:
     """Return the tests with a result, and the stopped ones."""
-    selection = meeting_the_condition(_without_the_excluded(_all_rows(loaded)), on_derived=False)
-    of_the_table = (*loaded.table.warnings_for(selection.table_rows), *repeated_ids(selection.ids))
-    selection = replace(selection, notices=(*of_the_table, *selection.notices))
-    return _with_simulations(_with_results(selection))
+    selection, _ = _selected(loaded)
+    return selection
+
+
+def repeated_tests(loaded: LoadedStudy) -> Repeats:
+    """Return the rows that repeat a test, whether or not the study leaves them out."""
+    _, repeats = _selected(loaded)
+    return repeats
+
+
+def _selected(loaded: LoadedStudy) -> tuple[Selection, Repeats]:
+    everything = _all_rows(loaded)
+    excluded = Exclusions(loaded, everything.ids)
+    excluded.require_known_ids()
+    selection = meeting_the_condition(_without_the_excluded(everything, excluded), on_derived=False)
+    # The reader's own warning of equal rows cannot tell replicates from repeats.
+    of_the_table = [notice for notice in loaded.table.warnings_for(selection.table_rows) if notice.code != CODE]
+    selection = _with_simulations(_with_results(selection))
+    repeats = Repeats.among(loaded, everything.ids, selection.table_rows, selection.simulated, excluded)
+    dropped = np.isin(selection.table_rows, repeats.rows[repeats.dropped])
+    selection = selection.without(dropped, repeats.reasons, with_remarks=False)
+    notices = (*of_the_table, *excluded.notices(), *repeats.notices(), *_repeated_ids(selection), *selection.notices)
+    return replace(selection, notices=notices), repeats
+
+
+def _repeated_ids(selection: Selection) -> Iterator[Notice]:
+    """Each file may number its tests from 1."""
+    ids, parts = selection.ids, selection.loaded.table.part[selection.table_rows]
+    if not parts.any() or len(set(ids.tolist())) == len(ids):
+        return repeated_ids(ids)
+    counts = Counter((name, is_number(name) and part) for name, part in zip(ids.tolist(), parts.tolist(), strict=True))
+    return repeated_ids(np.array([name for name, part in counts.elements() if counts[name, part] > 1], dtype=object))
 
 
 def _all_rows(loaded: LoadedStudy) -> Selection:
@@ -144,13 +176,9 @@ def _all_rows(loaded: LoadedStudy) -> Selection:
     )
 
 
-def _without_the_excluded(selection: Selection) -> Selection:
-    for name, reason in selection.loaded.study.data.exclude.items():
-        named = selection.ids == name.strip()
-        if not named.any():
-            hint = suggestion(name, selection.ids[:5000])
-            raise selection.loaded.error("data.exclude", f'no test has the id "{name}". {hint}')
-        selection = selection.without(named, reason or "excluded by the study")
+def _without_the_excluded(selection: Selection, excluded: Exclusions) -> Selection:
+    for found in excluded.found.values():
+        selection = selection.without(np.isin(selection.table_rows, found.rows), found.reason)
     return selection
 
 

@@ -1,6 +1,7 @@
 """Several files or sheets as one table."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,20 @@ def join_tables(tables: Sequence[Table]) -> Table:
         row_notices=row_notices,
         other_header_rows=[row for table in tables for row in table.other_header_rows],
     )
+
+
+def unit_in_part(column: Column, part: int) -> Unit | None:
+    """Return the unit in which one part of a table has the column."""
+    if not isinstance(column, _WithPieces):
+        return column.unit
+    piece, its_part = column.pieces[part]
+    return unit_in_part(piece, its_part) if piece else None
+
+
+@dataclass(eq=False)
+class _WithPieces(Column):
+    pieces: Sequence[tuple[Column | None, int]] = field(default=(), repr=False)
+    """For each part of the table, the column that it came from and its part there."""
 
 
 def _read_twice(tables: Sequence[Table], kept: Sequence[Mask], matched: list[list[Column | None]]) -> list[Notice]:
@@ -102,7 +117,10 @@ class _JoinedColumn:
             for table, piece in self.parts
             for position in (piece.positions if piece else [None] * len(table.readings))
         )
-        return Column(first.name, first.header, aliases, positions, self.values, self.text, self.labels)
+        pieces = [(piece, part) for table, piece in self.parts for part in range(len(table.readings))]
+        return _WithPieces(
+            first.name, first.header, aliases, positions, self.values, self.text, self.labels, pieces=pieces
+        )
 
     def text(self) -> Labels:
         text = np.full(self.length, "", dtype=object)

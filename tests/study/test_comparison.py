@@ -84,3 +84,12 @@ def test_a_re_run_keeps_the_earlier_result_and_compares_unasked(cli):
 def test_what_is_no_result_is_refused(cli, content, message):
     Path("r.json").write_text(content)
     assert message in cli("compare", "r.json", "r.json").refusal
+
+
+@pytest.mark.parametrize("groups", [[], [{"name": "all", "tests": []}]])
+def test_a_result_without_tests_is_refused(cli, run, groups):
+    whole = run().to_dict()
+    Path("whole.json").write_text(json.dumps(whole))
+    Path("empty.json").write_text(json.dumps(whole | {"groups": groups}))
+    for files in (("whole.json", "empty.json"), ("empty.json", "whole.json")):
+        assert "holds no tests" in cli("compare", *files).refusal

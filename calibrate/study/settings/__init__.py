@@ -1,6 +1,6 @@
 """The study file, key by key. The descriptions also make its JSON Schema."""
 
-from calibrate.study.settings.data import DataSettings, FileSettings, Source
+from calibrate.study.settings.data import DataSettings, ExcludedTest, FileSettings, Source
 from calibrate.study.settings.fit import FitSettings, Proposal
 from calibrate.study.settings.model import ModelSettings, Variable
 from calibrate.study.settings.procedure import AnnexDSettings
@@ -12,6 +12,7 @@ __all__ = [
     "AnnexDSettings",
     "Constant",
     "DataSettings",
+    "ExcludedTest",
     "FileSettings",
     "FitSettings",
     "ModelSettings",

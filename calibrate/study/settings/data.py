@@ -1,6 +1,6 @@
 """The table [data]: where the tests are, and which of them count."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -30,6 +30,15 @@ class Source(FileSettings):
     )
 
 
+class ExcludedTest(SettingsTable):
+    """A test that is left out, and known by its cells whatever its id or its row becomes."""
+
+    reason: str = Field(description="Why it is left out.")
+    cells: dict[str, Constant] = Field(
+        min_length=1, description='Its result and some other cells, by column: { P_test = "507.8 kN", t = "12 mm" }.'
+    )
+
+
 class DataSettings(FileSettings):
     """The tests."""
 
@@ -42,7 +51,13 @@ class DataSettings(FileSettings):
         {}, description='For a number in group_by, the limits between its ranges, such as [0.6, 1.0] or ["4 m"].'
     )
     where: str | None = Field(None, description="A condition. Rows that do not meet it are listed as excluded.")
-    exclude: dict[str, str] = Field({}, description="Tests to leave out: the reason, by id.")
+    exclude: dict[str, str | ExcludedTest] = Field(
+        {}, description="Tests to leave out, by id: the reason, or the reason and the test's cells."
+    )
+    repeats: Literal["drop", "keep"] | None = Field(
+        None,
+        description="Whether rows that repeat a test are left out. By default, only those in another table are.",
+    )
     remarks: str | None = Field(None, description="A column whose text is added to the reason why a test is excluded.")
     specimen: str | None = Field(None, description="The column that names the specimen, if one was tested repeatedly.")
     laboratory: str | None = Field(None, description="The column that names who made each test.")
@@ -57,3 +72,8 @@ class DataSettings(FileSettings):
     unused: OneOrMore = Field(
         [], description="Columns that bear the name of a model's input, and are known not to be read."
     )
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """Return the reason of each entry of `exclude`."""
+        return {name: entry if isinstance(entry, str) else entry.reason for name, entry in self.exclude.items()}
