@@ -37,6 +37,9 @@ def command(
         list[str] | None, typer.Option(metavar="COLUMN", help="Calibrate each group of this column. Repeatable.")
     ] = None,
     where: Annotated[str | None, typer.Option(metavar="CONDITION", help="Use only the rows that meet it.")] = None,
+    repeats: Annotated[
+        str | None, typer.Option(metavar="drop|keep", help="Leave out the rows that repeat a test, or count them.")
+    ] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="FILE", help="For a study: read this file instead of its own.")
     ] = None,
@@ -93,7 +96,7 @@ def command(
         check_outputs(kinds, template)
         old = load_results(baseline) if baseline else None
         flags: dict[str, Any] = asdict(read_options(sheet, header_row, separator, decimal, encoding, units))
-        flags |= {"id": test_id, "group_by": group_by, "where": where, "result_unit": result_unit}
+        flags |= {"id": test_id, "group_by": group_by, "where": where, "result_unit": result_unit, "repeats": repeats}
         flags = {key: value for key, value in flags.items() if value not in (None, {}, [])}
         if source.name.lower().endswith((".toml", ".toml.txt")):
             if r_e or r_t or r_t_unit:
