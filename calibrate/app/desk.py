@@ -9,7 +9,6 @@ from flask import abort, current_app
 
 from calibrate.app.arrivals import Arrival
 from calibrate.app.calculations import Calculations, Kind, Status
-from calibrate.app.rows import refuse_repeated_tests
 from calibrate.app.sources import check_source, fill_in_likely_columns
 from calibrate.app.storage import SavedStudy, WorkingFolder
 from calibrate.errors import InputError
@@ -54,7 +53,6 @@ def take_in(folder: WorkingFolder, arrival: Arrival) -> SavedStudy:
             document = saved.document()
             for index in range(len(document.source_keys)):
                 check_source(saved, document, index)
-                refuse_repeated_tests(saved, document.study, index)
             fill_in_likely_columns(saved, document)
         except InputError:
             saved.delete()

@@ -99,7 +99,7 @@ class StudyDocument:
                 table[key] = tomlkit.inline_table() if is_inline else tomlkit.table()
             table = table[key]
         is_new = isinstance(table, Table) and not table
-        table[keys[-1]] = value
+        table[keys[-1]] = _on_one_line(value)
         if is_new:
             table.add(tomlkit.nl())
 
@@ -115,6 +115,14 @@ class StudyDocument:
             self._toml.add(comment)
         if len(keys) > 1 and not parent:
             self.remove(keys[:-1])
+
+
+def _on_one_line(value: object) -> object:
+    if not isinstance(value, dict):
+        return value
+    table = tomlkit.inline_table()
+    table.update({key: _on_one_line(entry) for key, entry in value.items()})
+    return table
 
 
 def _comments_in(item: object) -> Iterator[Comment]:

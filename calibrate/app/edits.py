@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from calibrate.app import inputs, sources
+from calibrate.app import exclusions, inputs, sources
 from calibrate.app.document import StudyDocument
 from calibrate.app.reading import load
-from calibrate.app.rows import keeping_exclusions
 from calibrate.app.screens.rule import variable_names
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError
@@ -17,19 +16,24 @@ def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocume
     document = saved.document()
     model = inputs.built_in_of(document.study)
     match field:
+        case ["source", int(index), "remove"] if 0 <= index < len(document.source_keys):
+            sources.remove_file(saved, document, index)
         case ["source", int(index), *rest] if 0 <= index < len(document.source_keys):
-            _edit_source(saved, document, index, rest, text)
+            with sources.changing_tests(saved, document):
+                _edit_source(saved, document, index, rest, text)
         case ["title"]:
             document.put(("title",), text)
-        case ["data", "r_e" | "specimen" | "where" | "result_unit" as key]:
+        case ["data", "r_e" | "specimen" | "where" | "result_unit" | "repeats" as key]:
             document.put(("data", str(key)), text)
         case ["data", "id"]:
-            with keeping_exclusions(saved, document):
+            with exclusions.keeping_exclusions(saved, document):
                 document.put(("data", "id"), text)
         case ["group", int(position)]:
             _set_group(document, position, text)
         case ["exclude", str(test)]:
-            sources.leave_out(saved, document, test, text)
+            exclusions.leave_out(saved, document, test, text)
+        case ["exclude", str(name), "reason"]:
+            exclusions.change_reason(document, name, text)
         case ["rule"]:
             kind, _, choice = text.partition(":")
             inputs.choose_rule(document, kind, choice, load(saved, document.study).table)
@@ -65,9 +69,6 @@ def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocume
 def _edit_source(saved: SavedStudy, document: StudyDocument, index: int, field: Sequence[object], text: str) -> None:
     keys = document.source_keys[index]
     match field:
-        case ["remove"]:
-            sources.remove_file(saved, document, index)
-            return
         case ["sheet"]:
             sources.choose_sheet(saved, document, index, text)
         case ["header_row"]:

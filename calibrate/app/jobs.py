@@ -10,6 +10,7 @@ from calibrate.app.outcome import Outcome, ShownTable, basis_of, factors_beside,
 from calibrate.app.points import pointed_figure, tests_by_place
 from calibrate.app.wording import Problem, in_page_terms, opening
 from calibrate.app.worker import Send
+from calibrate.arrays import Labels
 from calibrate.cores import cores
 from calibrate.errors import InputError
 from calibrate.output.text import sentences, to_json
@@ -23,6 +24,8 @@ from calibrate.report.tables.collection import run_tables, symbols_of
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
 from calibrate.report.wording import conclusion, stated_curve
 from calibrate.study.comparison import Document, compare_results, load_results, parse_json
+from calibrate.study.identity.names import distinct_names
+from calibrate.study.labels import row_ids
 from calibrate.study.loading import open_study
 from calibrate.study.result import Findings
 from calibrate.study.run import by_annex_d, run_study, with_conclusion, with_fits_and_evidence
@@ -86,7 +89,9 @@ def _show_result(study_file: Path, before: Document | None, send: Send) -> None:
 
     _last_run.clear()
     run = by_annex_d(open_study(study_file), progress)
-    outcome = _with_warnings(_first_outcome(run.with_its_curve, before), run.findings)
+    selection = run.resistances.main.selection
+    names = distinct_names(selection.loaded.table, row_ids(selection.loaded))[selection.table_rows]
+    outcome = _with_warnings(_first_outcome(run.with_its_curve, before, names), run.findings)
     send(outcome)
 
     run = with_conclusion(run, progress)
@@ -104,17 +109,17 @@ def _show_result(study_file: Path, before: Document | None, send: Send) -> None:
     progress("Drawing the figures")
     places = tests_by_place(findings)
     charts = [chart for charts_of in CHARTS.values() for chart in charts_of(findings)]
-    send(replace(outcome, figures=[pointed_figure(chart, findings, places) for chart in charts]))
+    send(replace(outcome, figures=[pointed_figure(chart, findings, places, names) for chart in charts]))
 
 
 def _results_json(findings: Findings) -> bytes:
     return to_json(results_document(findings)).encode()
 
 
-def _first_outcome(findings: Findings, before: Document | None) -> Outcome:
+def _first_outcome(findings: Findings, before: Document | None, names: Labels) -> Outcome:
     buckling = findings.all_groups[-1].buckling
     parameters = {} if buckling is None else buckling.parameters
-    figure = pointed_figure(_leading_chart(findings), findings, tests_by_place(findings))
+    figure = pointed_figure(_leading_chart(findings), findings, tests_by_place(findings), names)
     return Outcome(
         symbols=symbols_of(findings),
         factors=ShownTable.of(factors_beside(findings, before)),

@@ -12,7 +12,8 @@ from calibrate.app import inputs
 from calibrate.app.arrivals import example_titles
 from calibrate.app.calculations import Kind, Status
 from calibrate.app.desk import desk
-from calibrate.app.reading import file_of, load, sources_of
+from calibrate.app.reading import file_of, load
+from calibrate.app.repeats import question_of
 from calibrate.app.screens import rule, tests
 from calibrate.app.screens.result import curve_fields
 from calibrate.app.shortcut import shortcut_path
@@ -22,6 +23,7 @@ from calibrate.errors import InputError
 from calibrate.models import MODELS
 from calibrate.report.html.fragments import stylesheet
 from calibrate.study.examples import DEFAULT_EXAMPLE
+from calibrate.study.loading import sources_of
 from calibrate.study.settings import Study
 from calibrate.study.settings.fit import FitMethod
 
@@ -61,7 +63,8 @@ def report_style() -> Response:
 def tests_screen(name: str) -> str:
     saved, study = _study(name)
     most_rows = tests.MOST_ROWS if "all" in request.args else tests.FIRST_ROWS
-    return _screen("tests", saved, study, views=tests.sheet_views(saved, study, most_rows))
+    views = tests.sheet_views(saved, study, most_rows)
+    return _screen("tests", saved, study, views=views, repeats=question_of(saved, study))
 
 
 @pages.get("/studies/<name>/rule")
@@ -95,7 +98,7 @@ def rule_screen(name: str) -> str:
 def result_screen(name: str) -> str:
     saved, study = _study(name)
     status = _calculation(saved, study, "result")
-    fields = {"curve": curve_fields(study), "model": inputs.built_in_of(study)}
+    fields = {"curve": curve_fields(study), "model": inputs.built_in_of(study), "repeats": question_of(saved, study)}
     return _screen("result", saved, study, status=status, problem=status.problem, **fields)
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from matplotlib.figure import Figure
 
-from calibrate.arrays import Array
+from calibrate.arrays import Array, Labels
 from calibrate.output.text import format_value
 from calibrate.report.figures.chart import Chart, draw_chart
 from calibrate.report.figures.pictures import picture_from
@@ -26,7 +26,7 @@ class Point:
     y: float
     """In the SVG's own units, from its upper left corner."""
     tests: dict[str, str]
-    """A description by id, of each test that lies here."""
+    """A description by name, of each test that lies here."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,13 @@ def _places(x: Array, y: Array) -> Iterator[tuple[float, float]]:
     return zip(x.astype(np.float32).tolist(), y.astype(np.float32).tolist(), strict=True)
 
 
-def pointed_figure(chart: Chart, findings: Findings, places: TestsByPlace) -> PointedFigure:
+def pointed_figure(chart: Chart, findings: Findings, places: TestsByPlace, names: Labels) -> PointedFigure:
+    """`names` tell the tests apart, even those with one id."""
     figure = draw_chart(chart, stamp=data_stamp(findings))
     picture = picture_from(chart, figure, with_png=False)
     width, height = (float(side) for side in figure.get_size_inches() * _POINTS_PER_INCH)
     points = [
-        Point(round(x * width, 1), round((1 - y) * height, 1), _described(findings, rows))
+        Point(round(x * width, 1), round((1 - y) * height, 1), _described(findings, names, rows))
         for x, y, rows in _markers(figure, places)
     ]
     image = f"data:image/svg+xml;base64,{base64.b64encode(picture.svg).decode()}"
@@ -85,12 +86,12 @@ def _markers(figure: Figure, places: TestsByPlace) -> Iterator[tuple[float, floa
                 yield x, y, places[place]
 
 
-def _described(findings: Findings, rows: Sequence[int]) -> dict[str, str]:
+def _described(findings: Findings, names: Labels, rows: Sequence[int]) -> dict[str, str]:
     tests, unit = findings.tests, findings.unit
     described = {}
     for row in rows[:_MOST_TESTS_OF_A_POINT]:
         r_e, r_t = tests.sample.r_e[row], tests.sample.r_t[row]
         group = "" if tests.groups[row] == UNGROUPED else f"Group {tests.groups[row]}. "
         test, model = (f"{format_value(value / unit.factor)} {unit.label}".strip() for value in (r_e, r_t))
-        described[tests.ids[row]] = f"{group}Test {test}, model {model}, ratio {format_value(r_e / r_t)}."
+        described[names[row]] = f"{group}Test {test}, model {model}, ratio {format_value(r_e / r_t)}."
     return described

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError
-from calibrate.study.loading import LoadedStudy, needed_columns, read_source
+from calibrate.study.loading import LoadedStudy, needed_columns, read_source, sources_of
 from calibrate.study.settings import FileSettings, Source, Study
 from calibrate.tables import ReadOptions, Table, join_tables
 from calibrate.tables.reader import read_sheet, sheet_names
@@ -38,10 +38,6 @@ def _kept(file: Path, part: tuple[str | None, ...], way: object, read: Callable[
     if isinstance(outcome, InputError):
         raise outcome.with_traceback(None)
     return outcome
-
-
-def sources_of(study: Study) -> list[FileSettings]:
-    return [study.data, *study.data.sources] if study.data.file else list(study.data.sources)
 
 
 def file_of(saved: SavedStudy, study: Study, source: FileSettings) -> Path:

@@ -1,13 +1,34 @@
-"""Changes to the tests of a study: its files, how each is read, and which tests are left out."""
+"""Changes to the files of a study, and to how each is read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from calibrate.app.document import StudyDocument
+from calibrate.app.exclusions import keeping_exclusions
 from calibrate.app.inputs import choose_rule
-from calibrate.app.reading import file_of, is_readable, load, sources_of, table_of
-from calibrate.app.rows import keeping_exclusions, keeping_numbered_rows, refuse_repeated_tests
+from calibrate.app.reading import file_of, is_readable, load, sheets_in, table_of
+from calibrate.app.repeats import asking_again
 from calibrate.app.storage import SavedStudy
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import InputError
 from calibrate.study.draft import likely_id, likely_resistances
-from calibrate.study.labels import row_ids
+from calibrate.study.loading import sources_of
+
+
+@contextmanager
+def changing_tests(saved: SavedStudy, document: StudyDocument, *, removes_tests: bool = False) -> Iterator[None]:
+    """Whatever the change, the same tests stay left out, and new repeats are asked about."""
+    with asking_again(saved, document), keeping_exclusions(saved, document, removes_tests=removes_tests):
+        yield
+        _drop_a_lost_id(saved, document)
+
+
+def _drop_a_lost_id(saved: SavedStudy, document: StudyDocument) -> None:
+    """A newer file may have no ids, or have them under another header."""
+    study = document.study
+    with suppress(InputError):
+        if study.data.id and not (table := load(saved, study).table).find(study.data.id):
+            label = likely_id(table)
+            document.put(("data", "id"), label and label.name)
 
 
 def check_source(saved: SavedStudy, document: StudyDocument, index: int) -> None:
@@ -38,15 +59,13 @@ def choose_sheet(saved: SavedStudy, document: StudyDocument, index: int, sheet: 
     keys = document.source_keys[index]
     if sheet == document.get(*keys, "sheet"):
         return
-    with keeping_numbered_rows(saved, document):
-        document.put((*keys, "sheet"), sheet)
-        document.remove((*keys, "header_row"))
-        try:
-            check_source(saved, document, index)
-        except InputError:
-            document.remove((*keys, "units"))
-            document.remove((*keys, "columns"))
-    refuse_repeated_tests(saved, document.study, index)
+    document.put((*keys, "sheet"), sheet)
+    document.remove((*keys, "header_row"))
+    try:
+        check_source(saved, document, index)
+    except InputError:
+        document.remove((*keys, "units"))
+        document.remove((*keys, "columns"))
 
 
 def rename_column(document: StudyDocument, index: int, own_name: str, name_in_study: str) -> None:
@@ -61,7 +80,7 @@ def add_file(saved: SavedStudy, document: StudyDocument, name: str, content: byt
     """Join a file below the others, or put it in the place of one. A file that cannot be read is not kept."""
     path = saved.add_file(name, content)
     try:
-        with keeping_exclusions(saved, document):
+        with changing_tests(saved, document):
             if replaces is None:
                 _join(saved, document, path.name)
             else:
@@ -76,19 +95,21 @@ def _join(saved: SavedStudy, document: StudyDocument, name: str) -> None:
     document.append(("data", "sources"), {"file": name})
     check_source(saved, document, index)
     _take_the_first_sheets_name(saved, document)
-    refuse_repeated_tests(saved, document.study, index)
 
 
 def _replace(saved: SavedStudy, document: StudyDocument, index: int, name: str) -> None:
-    """Every sheet that the study takes from the old file then comes from the new one."""
+    """Every sheet that the study takes from the old workbook, or from a copy of it, then comes from the new one."""
     study = document.study
-    old_name = file_of(saved, study, sources_of(study)[index]).name
-    with keeping_numbered_rows(saved, document):
-        for keys in document.source_keys:
-            if document.get(*keys, "file") == old_name:
-                document.put((*keys, "file"), name)
-        check_source(saved, document, index)
-    refuse_repeated_tests(saved, document.study, index)
+    files = [file_of(saved, study, source) for source in sources_of(study)]
+    renewed = [index]
+    if sheets_in(saved.file.with_name(name)):
+        renewed = [at for at, file in enumerate(files) if file.read_bytes() == files[index].read_bytes()]
+    for at, keys in enumerate(document.source_keys):
+        # A source that names no file has that of [data].
+        if at in renewed or not document.get(*keys, "file"):
+            document.put((*keys, "file"), name if at in renewed else files[at].name)
+    for at in renewed:
+        check_source(saved, document, at)
 
 
 def _take_the_first_sheets_name(saved: SavedStudy, document: StudyDocument) -> None:
@@ -108,12 +129,5 @@ def _take_the_first_sheets_name(saved: SavedStudy, document: StudyDocument) -> N
 def remove_file(saved: SavedStudy, document: StudyDocument, index: int) -> None:
     if index < 1:
         raise InputError("The first file cannot be removed. Replace it instead.")
-    with keeping_exclusions(saved, document, removed=index):
+    with changing_tests(saved, document, removes_tests=True):
         document.remove(document.source_keys[index])
-
-
-def leave_out(saved: SavedStudy, document: StudyDocument, test: str, reason: str) -> None:
-    """An empty reason takes the test back."""
-    if reason and test not in (ids := row_ids(load(saved, document.study)).tolist()):
-        raise InputError(f'No test has the id "{test}". {suggestion(test, ids[:5000])}')
-    document.put(("data", "exclude", test), reason)

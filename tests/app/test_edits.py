@@ -187,21 +187,6 @@ def test_a_preset_fills_the_table_and_says_where_it_stands(bolt_page):
     assert (bolt_page.content["variables"], "note" in bolt_page.content) == ({"f_y": {"column": "f_ub"}}, False)
 
 
-def test_the_same_test_stays_left_out_while_its_id_changes(bolt_page, bolts):
-    def excluded():
-        return bolt_page.content["data"].get("exclude")
-
-    bolt_page.set("exclude", "B3", text="slipped")
-    assert "would name others too" in bolt_page.refusal("data", "id", text="grade")["text"]
-    bolt_page.set("data", "id")
-    assert excluded() == {"row 5": "slipped"}
-    assert bolt_page.add({"more.csv": bolts[:3].assign(id=list("XYZ")).to_csv(index=False)}) is None
-    bolt_page.set("exclude", "more.csv, row 2", text="bent")
-    assert excluded() == {"bolts.csv, row 5": "slipped", "more.csv, row 2": "bent"}
-    bolt_page.set("source", 1, "remove")
-    assert excluded() == {"row 5": "slipped"}
-
-
 def test_a_further_file_is_asked_for_its_units_and_names(bolt_page):
     bolt_page.add({"more.csv": "id,A_s [mm²],f_ub,Load [kN]\nC1,157,800,80\nC2,157,820,85\n"})
     assert "In MPa, as in the first file?" in bolt_page.words("tests")
@@ -247,39 +232,3 @@ def test_the_rule_screen_asks_for_a_unit_that_r_e_lacks(page):
     assert "V_test [MN]" in page.words("rule")
     page.set("data", "r_e", text="d")
     assert "Its unit" not in page.words("rule")
-
-
-def test_no_tests_come_in_twice(bolt_page, bolts):
-    before, again = bolt_page.saved.text, bolts.assign(remark="new").to_csv(index=False)
-    assert "v2.csv repeats 24 of the tests in bolts.csv" in bolt_page.add({"v2.csv": again})
-    assert bolt_page.saved.text == before
-    assert "would count twice" in bolt_page.drop({"v1.csv": bolts[:9].to_csv(index=False), "v2.csv": again})
-    assert bolt_page.add({"v2.csv": again}, "?replaces=0") is None
-
-
-def test_a_workbook_comes_again_for_another_sheet_and_is_replaced_as_a_whole(page, workbook):
-    header = ["No", "F_test", "F_calc"]
-    sheets = {"One": [header, ["A", 10, 9], ["B", 12, 11]], "Two": [header, ["C", 9, 9], ["D", 13, 11]]}
-    content = workbook(sheets).read_bytes()
-    page.drop({"tests.xlsx": content})
-    page.set("source", 0, "sheet", text="One")
-    assert page.add({"tests.xlsx": content}) is None
-    assert "would count twice" in page.refusal("source", 1, "sheet", text="One")["text"]
-    page.set("source", 1, "sheet", text="Two")
-
-    page.drop({"both.toml": page.saved.text.replace("tests-2", "tests"), "tests.xlsx": content})
-    assert page.add({"new.xlsx": content}, "?replaces=0") is None
-    assert (page.content["data"]["file"], page.content["data"]["sources"][0]["file"]) == ("new.xlsx", "new.xlsx")
-
-
-def test_a_row_that_is_left_out_by_its_number_cannot_become_another_test(page, workbook, bolts):
-    rows = [list(bolts), *bolts.to_numpy().tolist()]
-    page.drop({"bolts.xlsx": workbook({"One": rows[:10], "Two": rows[:1] + rows[10:]}).read_bytes()})
-    page.set("source", 0, "sheet", text="One")
-    page.set("data", "id")
-    page.set("exclude", "row 5", text="slipped")
-    assert "would now hold something else" in page.refusal("source", 0, "sheet", text="Two")["text"]
-    shifted, longer = ({"new.xlsx": workbook({"One": new}).read_bytes()} for new in (rows[:1] + rows[2:], rows))
-    assert "would now hold something else" in page.add(shifted, "?replaces=0")
-    assert page.add(longer, "?replaces=0") is None
-    assert page.content["data"]["exclude"] == {"row 5": "slipped"}

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.app.reading import cells_of, file_of, sheets_in, sources_of, table_of
+from calibrate.app.reading import cells_of, file_of, sheets_in, table_of
 from calibrate.app.storage import SavedStudy
 from calibrate.app.wording import Problem, in_page_terms
 from calibrate.errors import InputError
+from calibrate.study.identity.repeats import CODE as REPEATS
+from calibrate.study.loading import sources_of
 from calibrate.study.settings import FileSettings, Study
 from calibrate.tables import Column, Reading, Table
 from calibrate.tables.sheet import Sheet, column_letters, excerpt, shown
@@ -106,7 +108,7 @@ def _view(
 
 def _warnings(table: Table) -> Iterator[str]:
     notices = [*table.warnings, *(notice for column in table.columns if column.is_numeric for notice in column.notices)]
-    return (_without_title(notice.message, table) for notice in dict.fromkeys(notices))
+    return (_without_title(notice.message, table) for notice in dict.fromkeys(notices) if notice.code != REPEATS)
 
 
 def _without_title(message: str, table: Table) -> str:
