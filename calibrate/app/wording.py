@@ -27,7 +27,7 @@ _PAGE_TERMS = {
     r"\[variables\.[^\]]*\] says": "the table of scatter says",
     r"Say which unit this number has: unit = \"(.*?)\"": r"Write the number with its unit, as in 1 \1",
     r"give its id and a reason under \[data\.exclude\]": "click it in a plot",
-    r" To (?:confirm that|count each test once), write repeats = .*": " Answer the question at the top of this screen.",
+    r"(\([\d,]+ repeats?\)): .*": r"\1. They are named at the top of this screen.",
     r" If it is still among the tests, correct its cells under .*": " If it is still there, leave it out again.",
     r"(?:If these are the right ones, write|To say which you mean, replace its entry) under \[data\.exclude\].*": (
         "The page keeps them the same tests when you bring another file."

@@ -146,7 +146,8 @@ def _selected(loaded: LoadedStudy) -> tuple[Selection, Repeats]:
     repeats = Repeats.among(loaded, everything.ids, selection.table_rows, selection.simulated, excluded)
     dropped = np.isin(selection.table_rows, repeats.rows[repeats.dropped])
     selection = selection.without(dropped, repeats.reasons, with_remarks=False)
-    notices = (*of_the_table, *excluded.notices(), *repeats.notices(), *_repeated_ids(selection), *selection.notices)
+    of_identity = (*excluded.notices(selection.table_rows), *repeats.notices(), *_repeated_ids(selection))
+    notices = (*of_the_table, *of_identity, *selection.notices)
     return replace(selection, notices=notices), repeats
 
 

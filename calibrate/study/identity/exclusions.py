@@ -35,6 +35,8 @@ class Found:
     is_pinned: bool
     """Whether the entry gives the test's cells, and not only its id."""
     notice: Notice | None = None
+    twins: Sequence[int] = ()
+    """The rows of other tables that have the same cells."""
 
 
 class Exclusions:
@@ -73,15 +75,23 @@ class Exclusions:
                 hint = suggestion(name, self.ids[:5000])
                 raise self.loaded.error("data.exclude", f'no test has the id "{name}" ({found.reason}). {hint}')
 
-    def notices(self) -> Iterator[Notice]:
+    def notices(self, in_use: Indices) -> Iterator[Notice]:
         yield from (found.notice for found in self.found.values() if found.notice)
+        for name, found in self.found.items():
+            if found.twins and len(twins := np.intersect1d(found.twins, in_use)):
+                yield Notice(
+                    "exclusion-ambiguous",
+                    f'The test "{name}" is left out ({found.reason}), but its values also stand in '
+                    f"{self._places(twins)}, and count there. If that is the same test, leave it out too.",
+                )
         plain = {name: found for name, found in self.found.items() if not found.is_pinned and not found.notice}
         if numbered := [name for name in plain if is_number(name.strip())]:
             lines = [self._line(name, plain[name].reason, plain[name].rows[0]) for name in numbered[:_MOST_LINES]]
             yield Notice(
                 "exclusion-by-number",
                 f"Some tests are left out by their numbers alone: {listing(numbered)}. In a newer file, a number may "
-                f"mean another test. If these are the right ones, write under [data.exclude]: {'; '.join(lines)}",
+                f"mean another test. If these are the right ones, write under [data.exclude], each on one "
+                f"line: {'; '.join(lines)}",
             )
 
     def _by_id(self, name: str, reason: str) -> Found:
@@ -98,7 +108,8 @@ class Exclusions:
         lines = "; ".join(self._line(f"{name} ({at + 1})", reason, row) for at, row in enumerate(named[:_MOST_LINES]))
         message = (
             f'The id "{name}" stands on several rows. It is left out in {self._places(rows)}{spared}. '
-            f"To say which you mean, replace its entry under [data.exclude] by one or more of these: {lines}"
+            f"To say which you mean, replace its entry under [data.exclude] by any of these, each on one line: "
+            f"{lines}"
         )
         return Found(reason, rows, False, Notice("exclusion-ambiguous", message))
 
@@ -117,8 +128,9 @@ class Exclusions:
         # Another test may have the same result, so a second cell or the id must agree too.
         is_confirmed = (like.agreeing > 1) | is_named | (len(entry.cells) == 1)
         possible = self._free & like.has_result & (like.agreeing > 0) & is_confirmed
-        if len(rows := self._best(possible & (like.differences == 0), merits)):
-            return Found(reason, rows, is_pinned=True)
+        same, parts = possible & (like.differences == 0), self.loaded.table.part
+        if len(rows := self._best(same, merits)):
+            return Found(reason, rows, is_pinned=True, twins=np.flatnonzero(same & (parts != parts[rows[0]])).tolist())
         # The same result under the same name is the same test. So is one whose prediction alone was revised.
         measured = [mask for column, mask in like.differing.items() if column not in self.cells.roles.predictions]
         is_revised = ~np.any([np.zeros_like(possible), *measured], axis=0) & (like.agreeing > 1)

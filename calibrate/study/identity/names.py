@@ -55,5 +55,9 @@ def distinct_names(table: Table, ids: Labels) -> Labels:
 
 
 def short_place(table: Table, row: int) -> str:
-    """Return the row's number, with its file where there are several."""
-    return table.place(row).removeprefix(f"{table.title}, ")
+    """Return the row's number, with its file and its sheet where there are several."""
+    own, number = table.readings[table.part[row]], f"row {table.row_numbers[row]}"
+    others = [reading for reading in table.readings if reading.title != own.title]
+    if not others:
+        return number
+    return f"{own.title if any(reading.name == own.name for reading in others) else own.name}, {number}"

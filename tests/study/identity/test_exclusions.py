@@ -91,7 +91,14 @@ def test_a_copy_in_another_file_does_not_bring_the_test_back(run_files, joints, 
     assert uses(run_files(*frames, id="No", exclude=seventh), joints.drop(6))
 
 
-def test_a_row_that_is_left_out_as_a_duplicate_leaves_its_test_in(run_files, joints, said, uses):
+def test_a_copy_too_coarse_to_be_a_sure_repeat_is_still_pointed_out(run_files, joints, said):
+    joints.loc[6, "P_test [kN]"] = 400
+    entry = {"7": {"reason": "slipped", "cells": {"P_test": 400, "t": joints.loc[6, "t [mm]"]}}}
+    result = run_files(joints[:20], pd.concat([joints[20:], joints[6:7]]), exclude=entry)
+    assert "its values also stand in b.csv, row 12" in said(result, "exclusion-ambiguous")
+
+
+def test_a_row_that_is_left_out_as_a_duplicate_leaves_its_test_in(run_files, joints, uses):
     twice = pd.concat([joints, joints[:1].assign(No="again")])
     result = run_files(twice, id="No", exclude={"again": "entered twice"}, repeats="drop")
     assert uses(result, joints)
