@@ -1,13 +1,30 @@
 """Checks on what a caller passes, so that a mistake gives an InputError and never a wrong factor."""
 
 import math
+import re
 import reprlib
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calibrate.arrays import Array
-from calibrate.errors import InputError, RowError, listing
+from calibrate.errors import InputError, RowError, check_choice, listing
+
+Choice = TypeVar("Choice", bound=str)
+
+
+def chosen(name: str, given: str, known: Sequence[Choice]) -> Choice:
+    """Return the choice that is meant. Letter case, spaces, hyphens and underscores do not matter."""
+    by_letters = {_letters(choice): choice for choice in known}
+    if _letters(given) not in by_letters:
+        check_choice(name, given, known)
+    return by_letters[_letters(given)]
+
+
+def _letters(text: object) -> str:
+    return re.sub(r"[\W_]", "", str(text)).lower()
 
 
 def check_positive(name: str, value: object, *, at_most: float = math.inf) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from calibrate.annex_d.arguments import as_numbers, check_positive
+from calibrate.annex_d.arguments import as_numbers, check_positive, chosen
 from calibrate.arrays import Array, Mask
 from calibrate.errors import InputError, check_choice
 from calibrate.reliability.combinations import TABLE_B2
@@ -91,8 +91,8 @@ class Fractiles:
     V_r_formula: ScatterFormula = "D.15a"
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, get_args(Method))
-        check_choice("variation", self.variation, get_args(Variation))
+        object.__setattr__(self, "method", chosen("method", self.method, get_args(Method)))
+        object.__setattr__(self, "variation", chosen("variation", self.variation, get_args(Variation)))
         check_choice("V_r_formula", self.V_r_formula, get_args(ScatterFormula))
         check_positive("beta", self.beta, at_most=LARGEST_BETA)
         check_positive("alpha_R", self.alpha_R, at_most=1)

@@ -1,6 +1,7 @@
 """The characteristic and design values of a single property: EN 1990:2002, D7."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
@@ -12,15 +13,17 @@ from calibrate.annex_d.arguments import (
     check_all_positive,
     check_positive,
     check_variation,
+    chosen,
 )
 from calibrate.annex_d.display import html_table, short_repr
 from calibrate.annex_d.fractiles import Fractiles
 from calibrate.arrays import Array
-from calibrate.errors import InputError, check_choice
+from calibrate.errors import InputError
 from calibrate.reliability.distributions import log_deviation, variation
 
 Distribution: TypeAlias = Literal["normal", "lognormal"]
 SMALLEST_UNKNOWN_V = 0.10
+_LOGNORMAL = re.compile(r"(?i)\s*(ln|logn?|log(arithmic)?[\W_]*(norm|gauss).*)\s*")
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,8 @@ def property_values(
     if not results.size:
         raise InputError("There are no values. Give one for each specimen.")
     check_all_positive("the value", results, "a strength or stiffness")
-    check_choice("distribution", distribution, get_args(Distribution))
+    spelling = "lognormal" if _LOGNORMAL.fullmatch(str(distribution)) else distribution
+    distribution = chosen("distribution", spelling, get_args(Distribution))
     check_variation("floor", floor)
     check_positive("eta_d", eta_d)
     if known_cov is not None:

@@ -16,12 +16,13 @@ from calibrate.annex_d.arguments import (
     as_series,
     check_all_positive,
     check_positive,
+    chosen,
     common_shape,
 )
 from calibrate.annex_d.display import html_table, short_repr
 from calibrate.annex_d.fractiles import Fractiles, Level, ScatterFormula
 from calibrate.arrays import Array, Indices, Mask
-from calibrate.errors import InputError, RowError, check_choice
+from calibrate.errors import InputError, RowError
 from calibrate.reliability.distributions import log_deviation, variation
 
 Estimator: TypeAlias = Literal["least-squares", "mean-ratio"]
@@ -39,7 +40,7 @@ class Rules:
     def __post_init__(self) -> None:
         if not isinstance(self.fractiles, Fractiles):
             raise InputError(f'fractiles is {self.fractiles!r}. Give a Fractiles, such as Fractiles("exact").')
-        check_choice("b_estimator", self.b_estimator, get_args(Estimator))
+        object.__setattr__(self, "b_estimator", chosen("b_estimator", self.b_estimator, get_args(Estimator)))
 
     @property
     def fewest_tests(self) -> int:
@@ -133,7 +134,7 @@ class Calibration:
 
 def correction_factor(r_e: ArrayLike, r_t: ArrayLike, estimator: Estimator = "least-squares") -> Array:
     """Return b, the mean value correction (D8.2.2.3)."""
-    check_choice("estimator", estimator, get_args(Estimator))
+    estimator = chosen("estimator", estimator, get_args(Estimator))
     r_e, r_t = np.atleast_1d(as_numbers("r_e", r_e)), as_numbers("r_t", r_t)
     if common_shape(r_e=r_e, r_t=r_t) not in (r_e.shape, r_t.shape):
         raise InputError(f"r_e has the shape {r_e.shape}, and r_t {r_t.shape}. Put the tests along the last axis.")

@@ -43,8 +43,8 @@ def test_no_tests_have_no_factor(fractiles):
 
 
 REFUSED = {
-    "method: 'Table' is not a choice here. Did you mean": lambda: Fractiles("Table"),
-    "variation: 'Known'": lambda: Fractiles(variation="Known"),
+    "method: 'tables' is not a choice here. Did you mean": lambda: Fractiles("tables"),
+    "variation: 'given'": lambda: Fractiles(variation="given"),
     "V_r_formula: 'D.14'": lambda: Fractiles(V_r_formula="D.14"),
     "beta is -3.8": lambda: Fractiles("exact", beta=-3.8),
     "beta is '3.8'": lambda: Fractiles("exact", beta="3.8"),
@@ -67,7 +67,7 @@ REFUSED = {
     "g_nominal is 0": lambda: calibrate_resistance(Sample(R_E, 83, 83, 0, 0)),
     "sample has 5, b has 2": lambda: design_values(SAMPLE, b=[1, 2], V_delta=0.1, n=5, fractiles=Fractiles()),
     "below zero": lambda: design_values(SAMPLE, b=1, V_delta=-0.1, n=5, fractiles=Fractiles()),
-    "distribution: 'Normal'": lambda: property_values(R_E, distribution="Normal"),
+    "distribution: 'log-logistic'": lambda: property_values(R_E, distribution="log-logistic"),
     "values has the shape (2, 5)": lambda: property_values([R_E, R_E]),
     "no values": lambda: property_values([]),
     "known_cov is 8": lambda: property_values(R_E, known_cov=8),
