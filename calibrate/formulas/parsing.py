@@ -96,7 +96,7 @@ def _atom(kind: str, word: str) -> Term:
     if kind == "number":
         return Term("number", value=float(word))
     if kind == "name" and word in ("pi", "PI", "π"):
-        return Term("number", value=math.pi)
+        return Term("number", value=math.pi, symbol=word)
     return Term("text" if kind.startswith("text") else "name", value=word.strip())
 
 
@@ -143,8 +143,8 @@ class _Translator:
 
 
 def _call(function: Term, arguments: tuple[Term, ...]) -> Term:
-    if function.value == math.pi and not arguments:
-        return function
+    if function.symbol and not arguments:
+        return Term("number", value=function.value)
     if function.kind != "name":
         raise InputError(f"write * between {function.value!r} and its bracket.")
     name, count = function.value.lower(), len(arguments)

@@ -20,6 +20,8 @@ class Term:
     value: Any = None
     dimension: Dimension | None = None
     """Of a number that was written with a unit."""
+    symbol: str = ""
+    """Of a constant that was written as a name, which a column may have too."""
 
     def walk(self) -> Iterator["Term"]:
         yield self

@@ -120,6 +120,11 @@ class Model:
     def quantity(self, name: str) -> Quantity | None:
         return self._by_name.get(name)
 
+    def is_optional(self, name: str) -> bool:
+        """Tell whether every step that reads a quantity has a default for it. None is none: some rows need a value."""
+        readers = [step for step in self.steps if name in step.parameters]
+        return bool(readers) and all(step.defaults.get(name) is not None for step in readers)
+
     @cached_property
     def _by_name(self) -> dict[str, Quantity]:
         return {quantity.name: quantity for quantity in self.quantities}

@@ -18,7 +18,7 @@ from calibrate.study.standard_notices import procedure_departures
 def describe_model(model: ModelGraph, measured: Values) -> ModelSummary:
     """Return the model and its inputs in words."""
     settings, builder, built_in = model.settings, model.builder, model.built_in
-    assumed = defaults_that_matter(model, measured) if built_in else set()
+    assumed = defaults_that_matter(model, measured) if built_in else set(model.function_defaults)
     inputs = [
         Input(
             name,

@@ -49,7 +49,7 @@ def evaluate_model(name: str, /, **inputs: Any) -> dict[str, Any]:
     keys = {name: model.builder.key(name) for name in (quantity.name for quantity in built_in.quantities)}
     results = {quantity: np.array(values[key]) for quantity, key in keys.items() if key in values}
     notices = np.full(size, "", dtype=object)
-    for notice in row_notices(model, rows, values)[0]:
+    for notice in row_notices(model, rows, values):
         notices = np.where(notice.rows, notices + " " + notice.message, notices)
     # "caution" is the older name, which programs may still ask for.
     results["notice"] = results["caution"] = np.array([text.strip() for text in notices], dtype=object)

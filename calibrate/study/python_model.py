@@ -4,9 +4,10 @@ import inspect
 import runpy
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,13 @@ class PythonModel:
 
     def takes_text(self, name: str) -> bool:
         """A parameter annotated `str` gets text, even from a column of grades such as 8.8."""
-        return inspect.get_annotations(self.step.function).get(name) in (str, "str")
+        return self.step.parameters[name].annotation in (str, "str")
+
+    @property
+    def bound(self) -> Collection[str]:
+        """Return the parameters to which `functools.partial` has given a value."""
+        function = self.step.function
+        return function.keywords if isinstance(function, partial) else ()
 
     def __call__(self, arguments: Mapping[str, Any]) -> Array:
         """Call it on arrays or, if it is written for single numbers, test by test."""
@@ -64,10 +71,13 @@ class PythonModel:
 
 def load_python_model(reference: str | Callable[..., Any], folder: Path, *, allowed: bool) -> PythonModel:
     path, function = _from_file(reference, folder, allowed) if isinstance(reference, str) else (None, reference)
-    parameters = inspect.signature(function).parameters.values() if inspect.isfunction(function) else None
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):  # as for many of Python's own functions
+        parameters = None
     if parameters is None or any(p.kind not in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in parameters):
         raise InputError(
-            f"{path.name if path else 'The model'}: write a plain function, with one named parameter for each column "
+            f"{path.name if path else 'The model'}: write a function with one named parameter for each column "
             "or variable, without * or /."
         )
     return PythonModel(path, Step((RESISTANCE,), function))
@@ -84,7 +94,7 @@ def _from_file(reference: str, folder: Path, allowed: bool) -> tuple[Path, Calla
         raise InputError(f'{path} does not exist. Write python = "file.py:function", relative to the study file.')
     with _reporting_faults(path):
         contents = runpy.run_path(str(path))
-    functions: dict[str, Callable[..., Any]] = {k: v for k, v in contents.items() if inspect.isfunction(v)}
+    functions = {key: value for key, value in contents.items() if callable(value) and not inspect.isclass(value)}
     if name not in functions:
         raise InputError(f'{path.name} has no function "{name}". {suggestion(name, functions)}')
     return path, functions[name]

@@ -1,16 +1,18 @@
 """From a study's table to each test's r_t, by every model of the study."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from calibrate.errors import Notice, listing, near_miss
 from calibrate.study.curve_trials import CurveTrials, check_fit, curve_inputs
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.notices import input_notices
+from calibrate.study.graph.overrides import overriding_columns, read_though_unused_notices
 from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.imperfections import Imperfections
 from calibrate.study.loading import LoadedStudy
 from calibrate.study.measurement import measure
+from calibrate.study.partial_factors import partial_factor_notices
 from calibrate.study.prediction import Prediction, predict
 from calibrate.study.result_unit import check_dimensions, result_unit
 from calibrate.study.selection import Selection
@@ -32,6 +34,11 @@ class Resistances:
     def main(self) -> Prediction:
         """Return the first model's prediction: the one that is reported in full."""
         return self.predictions[0]
+
+    @property
+    def overriding_columns(self) -> list[str]:
+        """Return the columns that give the first model other values than its built-in rule would work out."""
+        return overriding_columns(self.main.model, self.main.selection.table_rows, self.main.measured)
 
 
 def compute_resistances(selection: Selection) -> Resistances:
@@ -57,14 +64,20 @@ def compute_resistances(selection: Selection) -> Resistances:
         *(imperfections.notices if imperfections else ()),
         *(notice for model in models for notice in model.builder.notices),
         *(notice for prediction in predictions for notice in prediction.notices),
-        *(
-            notice
-            for each in predictions
-            for notice in input_notices(each.model, each.selection.table_rows, each.measured, each.selection.ids)
-        ),
+        *(notice for prediction in predictions for notice in _notices_on_inputs(prediction)),
         *unit_notices,
     ]
     return Resistances(unit, predictions, stopped, trials, imperfections, notices)
+
+
+def _notices_on_inputs(prediction: Prediction) -> Iterator[Notice]:
+    model, selection, values = prediction.model, prediction.selection, prediction.measured
+    yield from input_notices(
+        model, selection.table_rows, values, selection.ids, simulated=bool(selection.simulated.all())
+    )
+    if model.built_in and len(selection.loaded.study.all_models) == 1:
+        yield from read_though_unused_notices(model, selection.table_rows, values)
+    yield from partial_factor_notices(model, values)
 
 
 def _check_variables_used(loaded: LoadedStudy, models: Sequence[ModelGraph], used_elsewhere: Collection[str]) -> None:

@@ -20,7 +20,7 @@ def test_a_function_is_a_model_and_a_path_is_a_file(bolts, tmp_path):
     assert result.to_dict()["settings"]["model"]["python"] == "shear"
 
 
-@pytest.mark.parametrize(("model", "message"), [(lambda A_s: 1 / 0, "ZeroDivisionError"), (max, "plain function")])
+@pytest.mark.parametrize(("model", "message"), [(lambda A_s: 1 / 0, "ZeroDivisionError"), (max, "one named parameter")])
 def test_a_faulty_function_is_an_input_error(run, model, message):
     with pytest.raises(calibrate.InputError, match=message):
         run(model=model)

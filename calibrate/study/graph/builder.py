@@ -1,6 +1,6 @@
 """Giving each name in a study its meaning: a variable, else a column, else what the built-in model derives."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,11 +17,12 @@ from calibrate.formulas.notices import formula_notices
 from calibrate.formulas.tree import Term
 from calibrate.models.model import TEXT, Quantity, Step
 from calibrate.study.graph.amounts import amount_term, expression_term, known_unit, scaled
-from calibrate.study.graph.inputs import Plan, checked
+from calibrate.study.graph.inputs import Plan, checked, quantity_dimension
 from calibrate.study.graph.nodes import Graph, Leaf, Node, Values, values_at
 from calibrate.study.graph.origins import Origin, Source, written
+from calibrate.study.graph.symbols import ColumnReaders, with_columns_for_constants
 from calibrate.study.settings import Variable
-from calibrate.tables import Column, Table, describe_dimension, parse_unit
+from calibrate.tables import Column, Table, describe_dimension
 from calibrate.tables.units import NUMBER, Dimension
 
 
@@ -50,6 +51,7 @@ class GraphBuilder:
         plan: Plan | None = None,
         *,
         blank_is_text: bool = False,
+        results: Collection[Column] = (),
     ) -> None:
         self.table, self.variables, self.study_name, self.plan = table, variables, study_name, plan
         self.dimensions: dict[str, Dimension | None] = {}
@@ -58,6 +60,9 @@ class GraphBuilder:
         self.origins: dict[str, Origin] = {}
         self.defaults_taken: list[TakenDefault] = []
         self.notices: list[Notice] = []
+        self.readers = ColumnReaders()
+        self.results = results
+        """The columns of r_e."""
         self._blank_is_text = blank_is_text
         self._leaves: dict[str, Leaf] = {}
         self._nodes: list[Node] = []
@@ -90,6 +95,8 @@ class GraphBuilder:
             return self.term(expression_term(text, self.table))
 
     def term(self, term: Term, *, as_text: bool = False) -> str:
+        term, notices = with_columns_for_constants(term, self.table, self.variables)
+        self.notices += notices
         term = bind(term, self.holds_text, as_text=as_text)
         names = {(part.value, part.kind == "label"): None for part in term.walk() if part.kind in ("name", "label")}
         keys = {key_of(name, as_text=text): self.name(name, as_text=text) for name, text in names}
@@ -181,7 +188,7 @@ class GraphBuilder:
     def _variable_key(self, name: str, variable: Variable, as_text: bool) -> str:
         if variable.column is not None:
             with self.reading(f"variables.{name}.column"):
-                return self._leaf(name, self.table.column(variable.column), as_text)
+                return self._leaf(name, self._column(variable.column), as_text)
         kind, amount = ("formula", variable.formula) if variable.value is None else ("value", variable.value)
         with self.reading(f"variables.{name}.{kind}", amount):
             term = self._source_term(name, variable)
@@ -213,10 +220,17 @@ class GraphBuilder:
                     f'Confirm it with [variables.{name}] column = "{column.name}", or rename the column.'
                 )
                 self.notices.append(Notice("column-taken-as-input", message))
+            with self.reading(f"variables.{name}"):
+                self.readers.add(name, column)
             return self._leaf(name, column, as_text)
         if self.table.find(name) is None and (hint := near_miss(name, set(self.variables) - {name})):
             raise InputError(f'"{name}" is no variable, and no column of {self.table.title}. {hint}')
-        return self._leaf(name, self.table.column(name), as_text)
+        return self._leaf(name, self._column(name), as_text)
+
+    def _column(self, name: str) -> Column:
+        column = self.table.column(name)
+        self.notices += self.readers.add(name, column, self.results)
+        return column
 
     def _leaf(self, name: str, column: Column, as_text: bool) -> str:
         key = key_of(f"\0column {self.table.columns.index(column)}", as_text=as_text)
@@ -272,7 +286,7 @@ class GraphBuilder:
         return key
 
     def _checked(self, source: str, quantity: Quantity) -> str:
-        column, found, expected = self.columns.get(source), self.dimensions[source], _dimension(quantity)
+        column, found, expected = self.columns.get(source), self.dimensions[source], quantity_dimension(quantity)
         variable = self.variables.get(quantity.name)
         # A formula's constants may hide units, and a bare number is in N and mm.
         is_stated = column is not None or (variable is not None and variable.formula is None and found != NUMBER)
@@ -315,7 +329,7 @@ class GraphBuilder:
         keys = tuple(dict.fromkeys([*needs.values(), *may_be_empty]))
         node = Node(tuple(gives.values()), keys, compute, optional=may_be_empty, fixed=step.fixed)
         self._nodes.append(node.remembering() if step.is_slow else node)
-        self.dimensions |= {key: _dimension(self._quantity(name)) for name, key in gives.items()}
+        self.dimensions |= {key: quantity_dimension(self._quantity(name)) for name, key in gives.items()}
         self._steps[id(step), only_gaps_of] = gives
         if step.warning:
             self.notices.append(Notice("approximate-input", step.warning))
@@ -330,8 +344,3 @@ def _with_gaps_filled(supplied: Any, step: Step, arguments: Values) -> Any:
         except RowError as error:
             raise RowError(str(error), int(rows[error.row])) from None
     return filled
-
-
-def _dimension(quantity: Quantity | None) -> Dimension | None:
-    unit = parse_unit(quantity.unit or "-") if quantity else None
-    return unit.dimension if unit else None

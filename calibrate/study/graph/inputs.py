@@ -11,8 +11,10 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError, listing, near_miss
 from calibrate.models.model import RESISTANCE, Check, Model, Quantity, Step
 from calibrate.study.graph.nodes import CellError
+from calibrate.study.graph.symbols import differs_by_case
 from calibrate.study.settings import Variable
-from calibrate.tables import Column, Table
+from calibrate.tables import Column, Table, parse_unit
+from calibrate.tables.units import Dimension
 
 
 @dataclass(frozen=True)
@@ -23,21 +25,36 @@ class Plan:
     table: Table
     results: Collection[Column] = field(default=())
     """The columns of test results. A model's input never comes from these, even if it has their name."""
+    ignored: Collection[str] = ()
+    """The quantities whose columns are passed over, to see what the model would do without them."""
     _found: dict[str, Column | None] = field(default_factory=dict, repr=False)
 
     def column(self, name: str) -> Column | None:
         """Return the column that supplies a quantity."""
-        return None if name in (RESISTANCE, *self.model.never_from_columns) else self.namesake(name)
+        if (
+            name in (RESISTANCE, *self.model.never_from_columns, *self.ignored)
+            or (column := self.namesake(name)) is None
+        ):
+            return None
+        return None if differs_by_case(name, column) and self.model.is_optional(name) else column
 
     def namesake(self, name: str) -> Column | None:
         """Return the column that answers to the name, unless it is a result or another quantity's."""
         if name not in self._found:
-            self._found[name] = self.table.find(name)
+            found = self.table.find(name)
+            self._found[name] = None if found and self._is_another_symbol(name, found) else found
         column = self._found[name]
         if column is None or column in self.results:
             return None
         is_another = name not in column.names and (self.model.quantity(column.name) or column.name in self.variables)
         return None if is_another else column
+
+    def _is_another_symbol(self, name: str, column: Column) -> bool:
+        """i_z [mm] is not I_z, and e [mm] is not E."""
+        if not differs_by_case(name, column) or column.unit is None:
+            return False
+        expected = quantity_dimension(self.model.quantity(name))
+        return None not in (expected, column.unit.dimension) and expected != column.unit.dimension
 
     def step(self, name: str, pending: Collection[str] = ()) -> Step | None:
         """Return the first step that can derive a quantity without the `pending` ones."""
@@ -150,6 +167,11 @@ class Plan:
 
     def _lacking(self, step: Step, pending: Collection[str]) -> list[str]:
         return [name for name in step.required if not self.is_available(name, pending)]
+
+
+def quantity_dimension(quantity: Quantity | None) -> Dimension | None:
+    unit = parse_unit(quantity.unit or "-") if quantity else None
+    return unit.dimension if unit else None
 
 
 def checked(values: Array, quantity: Quantity, column: Column | None) -> Array:

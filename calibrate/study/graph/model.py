@@ -1,6 +1,6 @@
 """A study's [model] and [variables], joined to its table."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,9 +17,11 @@ from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.inputs import Plan
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.nominal import with_nominal_values
+from calibrate.study.graph.origins import Origin, Source, written
 from calibrate.study.graph.statistics import add_statistics
+from calibrate.study.graph.symbols import ColumnReaders, find_column
 from calibrate.study.loading import LoadedStudy, names_in_study
-from calibrate.study.python_model import load_python_model
+from calibrate.study.python_model import PythonModel, load_python_model
 from calibrate.study.settings import ModelSettings, Variable
 from calibrate.tables import Column, Unit
 
@@ -44,9 +46,13 @@ class ModelGraph:
     """The key of the reasons for which the model does not cover a test, if it has any."""
     stated: Collection[str] = ()
     """The variables that the study gives to this model, and that no other model of it can be meant for."""
+    declared: Collection[str] = ()
+    """The names of which the study says anything at all, for this model or for all."""
     declared_unused: Collection[str] = ()
     used_by_the_study: Collection[str] = ()
     """The names in the study's r_e, conditions and groups, and those that its other models read."""
+    function_defaults: Mapping[str, object] = field(default_factory=dict)
+    """The arguments for which a Python function keeps its own value."""
 
     @property
     def plan(self) -> Plan:
@@ -75,6 +81,18 @@ class ModelGraph:
         """Return the keys without which a test cannot be used."""
         return [self.target, *(key for stated in self.statistics.values() for key in stated.values())]
 
+    def supplying_column(self, name: str) -> Column | None:
+        """Return the column that a built-in model's quantity is read from, if it is."""
+        if name not in self.declared:
+            return self.plan.column(name)
+        variable = self.builder.variables.get(name, Variable())
+        if variable.column:
+            return self.builder.table.find(variable.column)
+        return None if variable.has_source else self.plan.column(name)
+
+    def is_declared_unused(self, name: str, column: Column) -> bool:
+        return any(listed in self.declared_unused for listed in (name, *column.names))
+
     def with_details(self, values: Values, rows: Indices) -> Values:
         """Add the reported quantities. One that r_t does not need, and these tests do not allow, is left out."""
         for key in filter(None, [*self.reported.values(), self.out_of_scope]):
@@ -86,11 +104,16 @@ class ModelGraph:
 def build_model(loaded: LoadedStudy, settings: ModelSettings, results: Collection[Column] = ()) -> ModelGraph:
     """Return the graph to r_t. `results` are the columns of r_e, which are never inputs."""
     builder = new_builder(loaded, settings, results)
-    target = _target(loaded, settings, builder)
+    defaults: dict[str, object] = {}
+    if settings.python is None:
+        target = _target(loaded, settings, builder)
+    else:
+        target, defaults = _python_target(loaded, settings.python, builder, _unit(loaded, settings))
+    _check_typed_names(loaded, builder)
     statistics = add_statistics(builder, target)
     plan = builder.plan
     if plan is None:
-        return ModelGraph(settings, builder, target, statistics)
+        return ModelGraph(settings, builder, target, statistics, function_defaults=defaults)
     if filled := [name for name, origin in builder.origins.items() if origin.fills_gaps]:
         message = f"{settings.title}: where a row has no {', '.join(filled)}, it is derived."
         builder.notices.append(Notice("gaps-derived", message))
@@ -115,9 +138,27 @@ def build_model(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
         reported,
         out_of_scope,
         stated,
+        {*stated, *loaded.study.variables},
         loaded.study.data.unused,
         _used_by_the_study(loaded, settings, results),
     )
+
+
+def _check_typed_names(loaded: LoadedStudy, builder: GraphBuilder) -> None:
+    """A symbol means one thing throughout a study. A built-in model's symbols are not the user's, and stand apart."""
+    data, readers = loaded.study.data, ColumnReaders() if builder.plan else builder.readers
+    texts = [("data.r_e", data.r_e), ("data.where", data.where), *(("data.group_by", text) for text in data.group_by)]
+    texts += [("model.formula", model.formula or model.column) for model in loaded.study.all_models]
+    variables = [loaded.study.variables, *(model.variables for model in loaded.study.all_models)]
+    defined = {name for each in variables for name, variable in each.items() if variable.has_source}
+    for key, text in texts:
+        names = []
+        with suppress(InputError):
+            names = expression_term(text, loaded.table).names if text else []
+        for name in names:
+            if name not in defined and (column := find_column(loaded.table, name)):
+                with builder.reading(loaded.key(key)):
+                    builder.notices += readers.add(name, column)
 
 
 def _is_of_some_use(name: str, plan: Plan, stated: Collection[str]) -> bool:
@@ -143,7 +184,7 @@ def new_builder(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
             raise InputError(
                 f"{loaded.place(f'model.{key}')}: this key is unknown. {suggestion(key, ModelSettings.model_fields)}"
             )
-        return GraphBuilder(loaded.table, variables, loaded.study_name)
+        return GraphBuilder(loaded.table, variables, loaded.study_name, results=results)
     try:
         model = built_in_model(settings.name)
     except InputError as error:
@@ -177,7 +218,7 @@ def new_builder(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
     if model.nominal_values:
         variables, taken = with_nominal_values(plan, loaded.study_name)
         plan, notices = replace(plan, variables=variables), [*notices, *taken]
-    builder = GraphBuilder(loaded.table, variables, loaded.study_name, plan)
+    builder = GraphBuilder(loaded.table, variables, loaded.study_name, plan, results=results)
     builder.notices += notices
     return builder
 
@@ -219,14 +260,16 @@ def _letter_as_number(alpha: float | str, loaded: LoadedStudy) -> float | str:
     return alpha
 
 
+def _unit(loaded: LoadedStudy, settings: ModelSettings) -> Unit | None:
+    return known_unit(settings.unit, loaded.place(loaded.key("model.unit")), "model.unit") if settings.unit else None
+
+
 def _target(loaded: LoadedStudy, settings: ModelSettings, builder: GraphBuilder) -> str:
-    unit = known_unit(settings.unit, loaded.place(loaded.key("model.unit")), "model.unit") if settings.unit else None
+    unit = _unit(loaded, settings)
     if settings.name is not None:
         if unit:
             raise loaded.error("model.unit", "a built-in model has its own unit. Remove this key.")
         return builder.name(RESISTANCE)
-    if settings.python is not None:
-        return _python_target(loaded, settings.python, builder, unit)
     key, text = ("model.column", settings.column) if settings.column else ("model.formula", str(settings.formula))
     with builder.reading(loaded.key(key), text):
         term = Term("name", value=text) if settings.column else expression_term(text, loaded.table)
@@ -245,20 +288,47 @@ def _target(loaded: LoadedStudy, settings: ModelSettings, builder: GraphBuilder)
 
 def _python_target(
     loaded: LoadedStudy, reference: str | Callable[..., Any], builder: GraphBuilder, unit: Unit | None
-) -> str:
+) -> tuple[str, dict[str, object]]:
+    """Return the key of r_t, and the arguments for which the function keeps its own value."""
     with builder.reading("model.python"):
         function = load_python_model(reference, loaded.folder, allowed=loaded.allow_python)
-        optional = [name for name in function.step.defaults if name in builder.variables or loaded.table.find(name)]
+        optional = [
+            name
+            for name in function.step.defaults
+            if name in builder.variables or (name not in function.bound and loaded.table.find(name))
+        ]
         keys = {
             name: builder.name(name, as_text=function.takes_text(name) or builder.holds_text(name))
             for name in (*function.step.required, *optional)
         }
+    defaults = {name: value for name, value in function.step.defaults.items() if name not in keys}
+    for name, value in defaults.items():
+        builder.origins.setdefault(name, Origin(Source.DEFAULT, written(value)))
+    builder.notices += _default_notices(builder, function)
     factor = unit.factor if unit else 1.0
     target = builder.add(list(keys.values()), lambda values: factor * function({n: values[k] for n, k in keys.items()}))
     if unit:
         _warn_of_double_conversion(builder, unit)
         builder.dimensions[target] = unit.dimension
-    return target
+    return target, defaults
+
+
+def _default_notices(builder: GraphBuilder, function: PythonModel) -> Iterator[Notice]:
+    for name in function.step.defaults:
+        if name in builder.variables or (column := find_column(builder.table, name)) is None:
+            continue
+        if name in function.bound:
+            yield Notice(
+                "column-overridden",
+                f"functools.partial gives {name} one value, so the column {column.name} is not used. "
+                "Remove the value to use the column.",
+            )
+        elif column in builder.results:
+            yield Notice(
+                "result-as-input",
+                f'The function\'s argument {name} is read from "{column.name}", the test result r_e, and does not keep '
+                f"its default. Give it a value under [variables.{name}], or name that column there.",
+            )
 
 
 def _warn_of_double_conversion(builder: GraphBuilder, unit: Unit) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -11,10 +10,11 @@ from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing
 from calibrate.mechanics.rows import RowNotice, flag
 from calibrate.models.model import TEXT, Check, Quantity
-from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.origins import Source
+from calibrate.study.graph.overrides import override_notices, passed_over_notices
+from calibrate.study.graph.side_values import SideValues
 from calibrate.study.graph.unused import cut_off_notices, unused_notices
 from calibrate.tables import Unit, parse_unit
 from calibrate.tables.units import NUMBER, base_unit
@@ -27,96 +27,99 @@ _USUAL_UNITS = {
     "N*mm": ("N*mm", "kN*m", "kN*cm", "N*m", "kip*in"),
 }
 _POWER_OF_TEN_WITHIN = 2.0
+_STRENGTH = "f_y"
 
 
-def input_notices(model: ModelGraph, rows: Indices, values: Values, ids: Labels) -> Iterator[Notice]:
-    """`values` are the measured ones of these rows of the table."""
+def input_notices(
+    model: ModelGraph, rows: Indices, values: Values, ids: Labels, *, simulated: bool = False
+) -> Iterator[Notice]:
+    """`values` are the measured ones of these rows of the table. `simulated` says that none of them is a real test."""
     if model.built_in is None:
         return
-    found, explained = row_notices(model, rows, values)
-    for notice in found:
+    side = SideValues.of(model, rows, values)
+    found, explained = _check_notices(model, side, values)
+    far_off = _disagreements(model, side)
+    found += [*far_off.values(), *override_notices(model, side, values, far_off)]
+    for notice in (*found, *_unmeasured_notices(model, values, simulated)):
         tests = _tests(np.broadcast_to(notice.rows, ids.shape), ids)
         yield Notice(notice.code, f"{model.settings.title}, for {tests}: {notice.message}")
+    yield from passed_over_notices(model)
     yield from unused_notices(model, rows, values, explained)
     yield from cut_off_notices(model)
-    yield from _unmeasured_notices(model, values, ids)
 
 
-def _unmeasured_notices(model: ModelGraph, values: Values, ids: Labels) -> Iterator[Notice]:
-    """b takes in the overstrength of a specimen whose r_t is nominal, and the stated mean then adds it again."""
+def _unmeasured_notices(model: ModelGraph, values: Values, simulated: bool) -> Iterator[RowNotice]:
+    """b takes in the overstrength of a specimen whose r_t is nominal, and a stated mean then adds it again."""
     for name, nominal_name in model.plan.model.nominal_values.items():
-        origin, keys = model.builder.origins.get(name), model.statistics.get(name, {})
-        if origin and origin.is_derived_anywhere and "mean" in keys and nominal_name in values:
-            twice = (values[name] == values[nominal_name]) & (values[keys["mean"]] > values[name])
-            if twice.any():
-                yield Notice(
-                    "not-measured",
-                    f"{model.settings.title}, for {_tests(twice, ids)}: r_t rests on the nominal {name}, but its "
-                    "mean lies above that. If the specimens were stronger than nominal, the difference counts twice, "
-                    f"and γ_M* is too low. Give each test's own {name}.",
-                )
+        if name not in model.names_on_the_way or nominal_name not in values:
+            continue
+        is_nominal, keys = values[name] == values[nominal_name], model.statistics.get(name, {})
+        # A single measurement may hit the nominal value, and a simulation may be made with it.
+        if not (
+            model.builder.origins[name].is_derived_anywhere
+            or (name == _STRENGTH and is_nominal.all() and not simulated)
+        ):
+            continue
+        if "mean" in keys and (twice := is_nominal & (values[keys["mean"]] > values[name])).any():
+            yield RowNotice(
+                "not-measured",
+                twice,
+                f"r_t rests on the nominal {name}, but its mean lies above that. If the specimens were stronger than "
+                f"nominal, the difference counts twice, and γ_M* is too low. Give each test's own {name}.",
+            )
+        elif name == _STRENGTH and is_nominal.any():
+            yield RowNotice(
+                "not-measured",
+                is_nominal,
+                f"there is no measured {name}, so r_t rests on the nominal one. If the specimens were stronger than "
+                f"nominal, b credits that to the rule, and γ_M* may be too low. Give each test's own {name}.",
+            )
 
 
 def _tests(marked: Mask, ids: Labels) -> str:
     return "all tests" if marked.all() else listing(ids[marked].tolist(), 5)
 
 
-def row_notices(model: ModelGraph, rows: Indices, values: Values) -> tuple[list[RowNotice], set[str]]:
+def row_notices(model: ModelGraph, rows: Indices, values: Values) -> list[RowNotice]:
+    """Return what the model's checks find, and the given values that are far from the derived ones."""
+    side = SideValues.of(model, rows, values)
+    return [*_check_notices(model, side, values)[0], *_disagreements(model, side).values()]
+
+
+def _check_notices(model: ModelGraph, side: SideValues, values: Values) -> tuple[list[RowNotice], set[str]]:
     """Return what the checks find, and the inputs of which that already says that they have no effect."""
-    plan, on_the_way = model.plan, model.names_on_the_way
-    side = _SideValues(model, rows, values)
-    derived = {name for name in on_the_way if model.builder.origins[name].is_derived_anywhere}
+    derived = {name for name in model.names_on_the_way if model.builder.origins[name].is_derived_anywhere}
+    nominal = {
+        name: _nominal({kind: values[key] for kind, key in keys.items()}, values[name])
+        for name, keys in model.statistics.items()
+    }
     found: list[RowNotice] = []
     explained: set[str] = set()
-    for check in plan.checks:
-        if derived.issuperset(check.if_derived) and (notices := _checked(check, side)):
+    for check in model.plan.checks:
+        if derived.issuperset(check.if_derived) and (notices := _checked(check, side, nominal)):
             found += notices
             explained.update(check.explains)
-    for quantity in plan.model.quantities:
-        if quantity.unit not in ("", TEXT) and plan.is_given(quantity.name):
-            found += _disagreement(quantity, side)
     return found, explained
 
 
-class _SideValues:
-    """Quantities that r_t may not need. One that these tests do not allow is None, and stops nothing."""
-
-    def __init__(self, model: ModelGraph, rows: Indices, values: Values) -> None:
-        main = model.builder
-        self.builder = GraphBuilder(main.table, main.variables, main.study_name, main.plan)
-        self.plan, self.rows = model.plan, rows
-        self._values = {key: values[key] for key in map(main.key, main.origins) if key in values}
-        self.nominal = {
-            name: _nominal({kind: values[key] for kind, key in keys.items()}, values[name])
-            for name, keys in model.statistics.items()
-        }
-
-    def measured(self, name: str) -> Any:
-        with suppress(InputError):
-            if self.plan.model.quantity(name) and self.plan.is_available(name):
-                return self._evaluated(self.builder.name(name, as_text=self.builder.holds_text(name)))
-        return None
-
-    def derived(self, name: str) -> Any:
-        with suppress(InputError):
-            if key := self.builder.derivation(name):
-                return self._evaluated(key)
-        return None
-
-    def _evaluated(self, key: str) -> Any:
-        self._values = self.builder.graph.leading_to([key], known=self._values).evaluate(self.rows, self._values)
-        return self._values[key]
+def _disagreements(model: ModelGraph, side: SideValues) -> dict[str, RowNotice]:
+    return {
+        quantity.name: notice
+        for quantity in model.plan.model.quantities
+        if quantity.unit not in ("", TEXT) and model.plan.is_given(quantity.name)
+        for notice in _disagreement(model, quantity, side)
+    }
 
 
 def _nominal(stated: dict[str, Array], measured: Array) -> Array:
     return stated.get("nominal", stated.get("mean", measured) / stated.get("mean_to_nominal", 1))
 
 
-def _checked(check: Check, side: _SideValues) -> list[RowNotice]:
+def _checked(check: Check, side: SideValues, nominal: Values) -> list[RowNotice]:
     arguments = {}
     for name in check.parameters:
         if (value := side.measured(name)) is not None:
-            arguments[name] = side.nominal.get(name, value) if name in check.nominal else value
+            arguments[name] = nominal.get(name, value) if name in check.nominal else value
         elif name in check.required:
             return []
     with suppress(InputError), np.errstate(all="ignore"):
@@ -124,7 +127,7 @@ def _checked(check: Check, side: _SideValues) -> list[RowNotice]:
     return []
 
 
-def _disagreement(quantity: Quantity, side: _SideValues) -> Iterator[RowNotice]:
+def _disagreement(model: ModelGraph, quantity: Quantity, side: SideValues) -> Iterator[RowNotice]:
     name, limit = quantity.name, quantity.agrees_within
     if math.isinf(limit) or (given := side.measured(name)) is None or (derived := side.derived(name)) is None:
         return
@@ -140,7 +143,10 @@ def _disagreement(quantity: Quantity, side: _SideValues) -> Iterator[RowNotice]:
             f"{name} is given as {{given}} {unit}, but from {listing(step.required if step else ())} it is "
             f"{{derived}} {unit}. The given value is used. {remedy}"
         )
-        yield from flag("given-and-derived-differ", apart, message, given=given, derived=derived)
+        source = model.supplying_column(name) if name in model.names_on_the_way else None
+        opening = f'the column "{source.name}" overrides the rule. ' if source and name not in model.declared else ""
+        for notice in flag("given-and-derived-differ", apart, message, given=given, derived=derived):
+            yield RowNotice(notice.code, notice.rows, opening + notice.message)
 
 
 def _likely_unit(quantity: Quantity, ratio: float, own: Unit | None) -> str:

@@ -48,7 +48,9 @@ class Input:
 
 
 def written(value: object, by: str | None = None) -> str:
-    """Return a number, a formula or a look-up of the study as text."""
-    if isinstance(value, dict):
+    """Return a number, a formula, a look-up or a function's default argument as text."""
+    if isinstance(value, dict) and by:
         return f"by {by}: " + ", ".join(f"{label} {written(entry)}" for label, entry in value.items())
-    return f"{value:.10g}".replace("inf", "infinite") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.10g}".replace("inf", "infinite")
+    return getattr(value, "__name__", None) or str(value)

@@ -11,10 +11,11 @@ from calibrate.arrays import Array, Indices
 from calibrate.errors import InputError, Notice, listing
 from calibrate.models.model import RESISTANCE, TEXT, Quantity
 from calibrate.study.graph.builder import TakenDefault
-from calibrate.study.graph.inputs import Plan
+from calibrate.study.graph.inputs import Plan, quantity_dimension
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Graph, Values, values_at
-from calibrate.tables import Column, parse_unit
+from calibrate.study.graph.symbols import differs_by_case
+from calibrate.tables import Column
 
 _PROBING_FACTORS = (0.97, 1e-3, 1e3)
 """An input has no effect if r_t stays the same with each of these. A strength that does not govern still has one."""
@@ -54,7 +55,7 @@ def _unused(model: ModelGraph, rows: Indices, values: Values, explained: Collect
         if name in model.declared_unused or name in explained or not _is_offered(model, quantity, rows):
             continue
         if name in on_the_way and model.builder.origins[name].is_given:
-            if quantity.unit != TEXT and not _has_effect(model, name, rows, values):
+            if quantity.unit != TEXT and not has_effect(model, name, rows, values):
                 yield name, "no effect on tests like these"
         elif not plan.is_given(name):
             if quantity.unit != TEXT and name != RESISTANCE and name not in model.used_by_the_study:
@@ -110,13 +111,14 @@ def _is_offered(model: ModelGraph, quantity: Quantity, rows: Indices) -> bool:
     if name in plan.variables and plan.variables[name].has_source:
         return name in model.stated and plan.variables[name].value not in filter(_is_value, defaults)
     column = _column(plan, name)
-    if column is None:
+    if column is None or model.is_declared_unused(name, column):
         return False
+    if differs_by_case(name, column) and plan.model.is_optional(name):
+        return False  # it has a warning of its own
     if quantity.unit == TEXT:
         return bool(set(column.text[rows]) - {"", *defaults})
-    expected = parse_unit(quantity.unit or "-")
-    if name not in column.names and column.unit and expected and column.unit.dimension != expected.dimension:
-        return False  # a loose match such as a [mm] for A
+    if name not in column.names and column.unit and column.unit.dimension != quantity_dimension(quantity):
+        return False  # a loose match such as kc [mm] for k_c
     numbers = column.numbers[rows]
     return not (np.isnan(numbers) | np.isin(numbers, list(filter(_is_value, defaults)))).all()
 
@@ -125,7 +127,8 @@ def _is_value(default: object) -> bool:
     return default is not None
 
 
-def _has_effect(model: ModelGraph, name: str, rows: Indices, values: Values) -> bool:
+def has_effect(model: ModelGraph, name: str, rows: Indices, values: Values) -> bool:
+    """Tell whether other values of a given number would change r_t."""
     graph = model.builder.graph.leading_to([model.target]).unfixed()
     if not np.nan_to_num(values[name]).any():
         return True

@@ -1,6 +1,7 @@
 """The tables [model] and [variables]."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, PlainSerializer, model_validator
@@ -11,6 +12,8 @@ from calibrate.study.settings.values import Amount
 
 
 def _reference_text(reference: str | Callable[..., Any]) -> str:
+    if isinstance(reference, partial):
+        return _reference_text(reference.func)
     return reference if isinstance(reference, str) else getattr(reference, "__name__", type(reference).__name__)
 
 
