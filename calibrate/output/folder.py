@@ -9,13 +9,18 @@ import secrets
 import shutil
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from calibrate.errors import InputError, Notice
+from calibrate.output.locking import locked
 
 MANIFEST = ".calibrate-files.json"
 EARLIER = "earlier"
+_CALIBRATION = "results.json"
+_STAGING = ".writing-"
+_IN_USE = (32, 33)
+"""Windows's numbers for a file that another program has open."""
 
 
 def write_files(
@@ -33,17 +38,17 @@ def write_files(
     Only a file that the folder's manifest shows to be ours, and unchanged, is ever discarded.
     With `keep_earlier`, the earlier outputs move to a numbered folder instead.
     With `keep_others`, those that `files` does not replace stay where they are.
+    They move all the same if they are another calibration's, or another command's: it may have ended just now.
     Commands that share a folder leave each other's files alone if each has a `manifest` of its own.
     """
     try:
-        ours = _respelled(_manifest(folder, manifest), files, folder)
         _check_targets(folder, files, sources := [path for path in inputs if path.exists()])
         folder.mkdir(parents=True, exist_ok=True)
-        # Not tempfile's: on Windows its folders are open to their owner alone, and files moved out of them stay so.
-        staging = folder / f".writing-{secrets.token_hex(4)}"
-        staging.mkdir()
-        try:
+        with locked(folder), _staging(folder) as staging:
+            ours = _respelled(_manifest(folder, manifest), files, folder)
             checksums = {name: _stage(staging / "new" / name, content) for name, content in files.items()}
+            if _holds_another_result(folder, ours, checksums):
+                keep_earlier, keep_others = True, False
             listed = ours | checksums if keep_others else checksums
             _stage(staging / "new" / manifest, json.dumps(listed, indent=1).encode())
             staged = dict.fromkeys([*files, manifest])
@@ -54,12 +59,6 @@ def write_files(
             ]
             moves, notices = _set_aside(folder, old, ours, checksums, staging / "old", keep_earlier=keep_earlier)
             _move_all([*moves, *((staging / "new" / name, folder / name) for name in staged)])
-        except _Stranded:
-            raise
-        except BaseException:
-            shutil.rmtree(staging, ignore_errors=True)
-            raise
-        shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         raise InputError(_explain(error, folder)) from None
     return notices
@@ -81,6 +80,31 @@ def create_files(folder: Path, files: Mapping[str, bytes]) -> None:
 
 class _Stranded(InputError):
     """Earlier outputs could not be moved back, so the staging folder that holds them must stay."""
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """Yield a folder for unfinished files. Once the outputs are whole again, those of killed runs go with it."""
+    # Not tempfile's: on Windows its folders are open to their owner alone, and files moved out of them stay so.
+    staging = folder / f"{_STAGING}{secrets.token_hex(4)}"
+    staging.mkdir()
+    try:
+        yield staging
+    except _Stranded:
+        raise
+    except BaseException:
+        shutil.rmtree(staging, ignore_errors=True)
+        raise
+    for leftover in list(folder.glob(_STAGING + "[0-9a-f]" * 8)):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _holds_another_result(folder: Path, ours: Mapping[str, str], new: Mapping[str, str]) -> bool:
+    """Each command has a JSON file of its own name. Only a calibration is kept when the same command runs again."""
+    if _CALIBRATION in new and (folder / _CALIBRATION).is_file():
+        return _checksum(folder / _CALIBRATION) != new[_CALIBRATION]
+    results = {name for name in ours if name.endswith(".json") and (folder / name).is_file()}
+    return bool(results) and results.isdisjoint(new)
 
 
 def _stage(path: Path, content: bytes | Iterator[bytes]) -> str:
@@ -193,12 +217,22 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 def _explain(error: OSError, folder: Path) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         cause = f"The disk is full, so nothing was written to {folder}. Free some space, or choose a folder with --out."
-    elif isinstance(error, PermissionError):
-        locked = Path(error.filename or folder)
+    elif getattr(error, "winerror", None) in _IN_USE:
+        file = Path(error.filename or folder)
+        cause = f"{file} is open in {_program(file)} or another program. Close it and run again."
+    elif isinstance(error, PermissionError) or error.errno == errno.EROFS:
         cause = (
-            f"{locked} is locked or read-only. If it is open in {_program(locked)}, close it and run again; "
-            "or choose another folder with --out."
+            f"{_refusing_folder(error, folder)} is read-only, or you have no permission to write there. "
+            "Choose another folder with --out."
         )
     else:
         cause = f"{folder} cannot be written: {error.strerror}. Choose another folder with --out."
     return f"{cause} The earlier outputs are unchanged."
+
+
+def _refusing_folder(error: OSError, folder: Path) -> Path:
+    """Return the folder, among those that exist and that the user knows, in which the error arose."""
+    for path in (Path(name) for name in (error.filename, error.filename2) if name):
+        if not any(part.startswith(_STAGING) for part in path.parts):
+            return next((parent.absolute() for parent in path.parents if os.path.isdir(parent)), folder)
+    return folder

@@ -1,5 +1,9 @@
 import errno
 import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -7,10 +11,11 @@ import pytest
 
 from calibrate.errors import InputError
 from calibrate.output.folder import write_files
+from calibrate.output.locking import locked
 from calibrate.output.text import csv_bytes, safe_name, text_table, to_json
 
-OLD = {"results.json": b"old", "summary.xlsx": b"old book", "figures/a.svg": b"old a"}
-NEW = {"results.json": b"new", "summary.xlsx": b"new book", "figures/b.svg": b"new b"}
+OLD = {"beam.json": b"old", "summary.xlsx": b"old book", "figures/a.svg": b"old a"}
+NEW = {"beam.json": b"new", "summary.xlsx": b"new book", "figures/b.svg": b"new b"}
 
 
 def contents(folder):
@@ -91,7 +96,75 @@ def test_a_full_disk(folder):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with pytest.raises(InputError, match="disk is full"):
-        write_files(folder, {**NEW, "results.json": pieces()})
+        write_files(folder, {**NEW, "beam.json": pieces()})
+    assert contents(folder) == OLD
+
+
+def test_runs_that_end_together_keep_every_result(tmp_path):
+    """Each has found the folder empty, so none asks to keep an earlier result."""
+    together = threading.Barrier(4)
+
+    def run(mark):
+        together.wait()
+        return write_files(tmp_path, {"results.json": mark, "summary.xlsx": mark})
+
+    with ThreadPoolExecutor(4) as pool:
+        notices = list(pool.map(run, [b"a", b"b", b"c", b"d"]))
+    found = contents(tmp_path)
+    places = ["", "earlier/001/", "earlier/002/", "earlier/003/"]
+    assert sorted(found[f"{at}results.json"] + found[f"{at}summary.xlsx"] for at in places) == [
+        b"aa",
+        b"bb",
+        b"cc",
+        b"dd",
+    ]
+    assert (len(found), sorted(map(len, notices))) == (8, [0, 1, 1, 1])
+
+
+def test_result_of_another_command_is_kept(folder):
+    (notice,) = write_files(folder, {"results.json": b"run"})
+    assert notice.code == "earlier-result-kept"
+    write_files(folder, NEW)
+    earlier = {f"earlier/001/{name}": content for name, content in OLD.items()}
+    assert contents(folder) == NEW | earlier | {"earlier/002/results.json": b"run"}
+
+
+def test_a_run_does_not_wait_for_ever(folder, monkeypatch):
+    monkeypatch.setattr("calibrate.output.locking._LONGEST_WAIT", 0)
+    with locked(folder), pytest.raises(InputError, match="Another run is writing"):
+        write_files(folder, NEW)
+    assert contents(folder) == OLD
+
+
+def test_what_a_killed_run_leaves_goes_with_the_next(folder):
+    script = (
+        "import os, pathlib, sys; from calibrate.output.folder import write_files; "
+        "write_files(pathlib.Path(sys.argv[1]), {'a': b'half', 'b': map(os._exit, [9])})"
+    )
+    assert subprocess.run([sys.executable, "-c", script, folder], cwd=Path(__file__).parents[2]).returncode == 9
+    assert list(folder.glob(".writing-*/new/a"))
+    (folder / ".writing-notes").mkdir()
+    write_files(folder, NEW)
+    assert contents(folder) == NEW
+    assert [path.name for path in folder.glob(".writing-*")] == [".writing-notes"]
+
+
+@pytest.mark.parametrize("number", [errno.EACCES, errno.EROFS])
+@pytest.mark.parametrize("below", ["", "new"])
+def test_a_read_only_folder(folder, monkeypatch, number, below):
+    def refuse(path, *_):
+        raise OSError(number, os.strerror(number), str(path))
+
+    monkeypatch.setattr(os, "mkdir" if below else "open", refuse)
+    with pytest.raises(InputError) as refusal:
+        write_files(folder / below, NEW)
+    assert str(refusal.value).startswith(f"{folder} is read-only")
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows keeps an open file in its place")
+def test_a_file_that_another_program_has_open(folder):
+    with (folder / "summary.xlsx").open("rb"), pytest.raises(InputError, match=r"summary\.xlsx is open in Excel"):
+        write_files(folder, NEW)
     assert contents(folder) == OLD
 
 
