@@ -31,6 +31,7 @@ def command(
 ) -> None:
     """Start a study: copy an example that is ready to run, or draft one for your own spreadsheet."""
     from calibrate.output.folder import create_files
+    from calibrate.output.text import one_line
 
     if table is None:
         files = example_files(example or DEFAULT_EXAMPLE)
@@ -42,7 +43,10 @@ def command(
             from calibrate.tables import read_table
 
             options = read_options(sheet, header_row, separator, decimal, encoding, units)
-            draft = draft_study(read_table(table, options), table.name, options)
+            tests = read_table(table, options)
+            draft = draft_study(tests, table.name, options)
+        for notice in tests.warnings:
+            print(one_line(f"Warning: {notice.message}"))
         files = {"study.toml": draft.encode(), table.name: table.read_bytes()}
     create_files(folder, files)
     main = folder / next(iter(files))

@@ -60,7 +60,7 @@ def write_files(
             moves, notices = _set_aside(folder, old, ours, checksums, staging / "old", keep_earlier=keep_earlier)
             _move_all([*moves, *((staging / "new" / name, folder / name) for name in staged)])
     except OSError as error:
-        raise InputError(_explain(error, folder)) from None
+        raise InputError(explain_write_error(error, folder)) from None
     return notices
 
 
@@ -214,7 +214,7 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
         raise
 
 
-def _explain(error: OSError, folder: Path) -> str:
+def explain_write_error(error: OSError, folder: Path) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         cause = f"The disk is full, so nothing was written to {folder}. Free some space, or choose a folder with --out."
     elif getattr(error, "winerror", None) in _IN_USE:
@@ -234,5 +234,5 @@ def _refusing_folder(error: OSError, folder: Path) -> Path:
     """Return the folder, among those that exist and that the user knows, in which the error arose."""
     for path in (Path(name) for name in (error.filename, error.filename2) if name):
         if not any(part.startswith(_STAGING) for part in path.parts):
-            return next((parent.absolute() for parent in path.parents if os.path.isdir(parent)), folder)
+            return next((parent.absolute() for parent in path.parents if os.path.lexists(parent)), folder)
     return folder

@@ -86,7 +86,8 @@ def inspection_text(content: dict[str, Any]) -> str:
 def _sheet_lines(sheet: dict[str, Any]) -> Iterator[str]:
     columns = sheet["columns"]
     yield one_line(f"{sheet['title']}: {sheet['rows']:,} rows, {len(columns)} columns")
-    facts = [f"Header row {listing([str(row) for row in (sheet['header_row'], *sheet['further_header_rows'])])}"]
+    header_rows = [str(row) for row in (sheet["header_row"], *sheet["further_header_rows"]) if row]
+    facts = [f"Header row {listing(header_rows)}" if header_rows else "No header"]
     for key, label in (("separator", "separator"), ("decimal", "decimal mark"), ("encoding", "encoding")):
         if sheet[key]:
             facts.append(f"{label}: {' and '.join(_SIGN_NAMES.get(sign, sign) for sign in sheet[key].split(' and '))}")

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from calibrate.arrays import Indices, Labels
+from calibrate.arrays import Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing
 from calibrate.study.loading import LoadedStudy
 from calibrate.study.result import OVERALL, UNGROUPED
 from calibrate.tables import Column
+from calibrate.tables.numbers import LABEL_LIKE_A_GAP
 
 
 def column_of(loaded: LoadedStudy, name: str, key: str) -> Column:
@@ -33,7 +34,13 @@ def row_ids(loaded: LoadedStudy) -> Labels:
     if name is None:
         return ids
     written = column_of(loaded, name, "data.id").text
-    return np.where(written == "", ids, written)
+    return np.where(_names_none(written), ids, written)
+
+
+def _names_none(names: Labels) -> Mask:
+    """NA on several rows is a gap, and does not make them one test or one specimen."""
+    is_doubtful = names == LABEL_LIKE_A_GAP
+    return np.asarray((names == "") | (is_doubtful & (is_doubtful.sum() > 1)))
 
 
 def repeated_ids(ids: Labels) -> Iterator[Notice]:
@@ -72,7 +79,7 @@ def specimen_labels(loaded: LoadedStudy, ids: Labels) -> Labels | None:
     if name is None:
         return None
     labels = column_of(loaded, name, "data.specimen").labels()[0]
-    return np.where(labels == "", ids, labels)
+    return np.where(_names_none(labels), ids, labels)
 
 
 def rows_by_label(labels: Labels) -> dict[str, Indices]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,35 +15,41 @@ from calibrate.arrays import Indices, Mask
 from calibrate.errors import InputError, Notice, listing
 from calibrate.tables.column_units import link_unit_columns, named_column, state_units
 from calibrate.tables.decimals import speaks_for_file, stated_mark
-from calibrate.tables.headings import Heading
-from calibrate.tables.kinds import EMPTY, NUMBER, Kinds, numeric_columns
+from calibrate.tables.header import Header, lettered_heading
+from calibrate.tables.headings import Heading, split_heading
+from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds, numeric_columns
 from calibrate.tables.layout import Block
-from calibrate.tables.sheet import MAX_ROWS, Cells, Sheet, column_letters, too_many_rows
+from calibrate.tables.names import short_matches, undescribed
+from calibrate.tables.sheet import MAX_ROWS, Cells, Sheet, too_many_rows
 from calibrate.tables.stacking import contested_columns
 from calibrate.tables.table import Column, LeftOut, Reading, ReadOptions, Table, place
-from calibrate.tables.units import base_unit
+from calibrate.tables.units import Unit, base_unit
 from calibrate.tables.values import ColumnCells
 
 # NumPy keeps a text of this length within its array.
 _LONGEST_PACKED_TEXT = 15
+_ROWS_OF_A_TITLE = 6
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def build_table(path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, options: ReadOptions) -> Table:
+def build_table(
+    path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, options: ReadOptions, needed: Collection[str] = ()
+) -> Table:
     if len(block.tests) > MAX_ROWS:
         raise too_many_rows(sheet.title)
-    header_row = int(sheet.rows[block.header.name_row]) if path else None
+    header_row = int(sheet.rows[block.header.name_row]) if path and block.header.rows else None
     reading = Reading(path, sheet.file_name, sheet.name, header_row, sheet.separator, None, sheet.encoding)
     row_numbers = sheet.rows[block.tests]
-    sources = _column_cells(sheet, kinds, block, reading)
+    sources = _column_cells(sheet, kinds, block, reading, needed)
     columns = list(sources.values())
+    _add_short_names(columns, block.header, {*needed, *options.units, *options.columns.values()})
     _rename(columns, options, sheet.title)
     mark = stated_mark(options.decimal)
     marks = frozenset(m for c in columns if c.is_numeric and speaks_for_file(c.heading.name) for m in c.marks)
     for column in columns:
         column.stated_mark, column.file_marks = mark, marks
     state_units(columns, options.units, sheet.title)
-    link_unit_columns(columns)
+    notices = [*sheet.notices, *link_unit_columns(columns), *_header_notices(sheet, kinds, block.header, columns)]
     title, hidden_rows, originals = sheet.title, sheet.hidden_rows, _originals(columns, len(row_numbers))
     reading = replace(
         reading,
@@ -66,17 +72,21 @@ def build_table(path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, opt
         (reading,),
         np.zeros(len(row_numbers), dtype=np.intp),
         row_numbers,
-        [*sheet.notices, *_uncertain_rows(sheet, block), *row_notices(np.ones(len(row_numbers), dtype=bool))],
+        [*notices, *_uncertain_rows(sheet, block), *row_notices(np.ones(len(row_numbers), dtype=bool))],
         row_notices,
         [int(sheet.rows[header.name_row]) for header in block.other_tables],
     )
 
 
-def _column_cells(sheet: Sheet, kinds: Kinds, block: Block, reading: Reading) -> dict[int, ColumnCells]:
+def _column_cells(
+    sheet: Sheet, kinds: Kinds, block: Block, reading: Reading, needed: Collection[str]
+) -> dict[int, ColumnCells]:
     """Return the columns by their number in the sheet."""
     tests, headings = block.tests, block.header.headings
     misplaced = _misplaced(sheet, kinds, block)
     contested = contested_columns(headings, numeric_columns(kinds[tests]))
+    rivals = {column: others for column in contested if (others := _namesakes_with_units(headings, column))}
+    contested = [column for column in contested if column not in rivals]
     own_names = {heading.name for column, heading in headings.items() if column not in contested}
     origins, row_numbers = _origins(sheet, kinds, block), sheet.rows[tests]
 
@@ -85,17 +95,76 @@ def _column_cells(sheet: Sheet, kinds: Kinds, block: Block, reading: Reading) ->
 
     columns = {}
     for index, position in enumerate(sheet.columns.tolist()):
-        rows, by_letter = origins.get(index, tests), f"column {column_letters(position)}"
-        heading = headings.get(index, Heading(by_letter, by_letter))
+        rows, by_letter = origins.get(index, tests), lettered_heading(position)
+        heading = headings.get(index, by_letter)
         if index not in headings and not kinds[rows, index].any():
             continue
         heading = replace(heading, aliases=tuple(name for name in heading.aliases if name not in own_names))
+        long_name = f"{heading.name} ({by_letter.name})"
         if index in contested:
-            heading = replace(heading, name=f"{heading.name} ({by_letter})", aliases=heading.names)
+            heading = replace(heading, name=long_name, aliases=heading.names)
+        if index in rivals:
+            heading = replace(heading, aliases=(*heading.aliases, long_name))
         cells, its_kinds = _packed(sheet.cells[rows, index], sheet), kinds[rows, index]
         at = partial(place_of, position)
         columns[position] = ColumnCells(heading, cells, its_kinds, sheet.title, at, sheet.separator, misplaced)
+        if index in rivals and long_name not in needed:
+            other = rivals[index][0]
+            message = (
+                f'{sheet.title}: "{heading.name}" is {by_letter.name}, which has no unit, and not "{other}". '
+                f'Write "{long_name}" or "{other}" to say which you mean.'
+            )
+            columns[position].notices = (Notice("name-shared", message),)
     return columns
+
+
+def _namesakes_with_units(headings: Mapping[int, Heading], column: int) -> list[str]:
+    """Return "P [kN]" for the column P, if only their units set apart all the others that answer to its header."""
+    own = headings[column]
+    others = [other for at, other in headings.items() if at != column and own.name in other.names]
+    have_units = all(other.unit and own.name not in (other.name, other.header, *other.above) for other in others)
+    return [other.header for other in others] if have_units and own.header == own.name and not own.unit else []
+
+
+def _add_short_names(columns: Sequence[ColumnCells], header: Header, asked: Collection[str]) -> None:
+    """Give columns the short names that the user has written. Any other could be taken for a rule's input."""
+    names = [column.heading.names for column in columns]
+    for name in sorted(asked):
+        if header.rows:
+            found = {index: undescribed(names[index]) for index in short_matches(name, names)}
+        else:
+            found = {index: (name,) for index, its in enumerate(names) if its[0] == f"column {name}"}
+        for index, short in found.items():
+            heading = columns[index].heading
+            columns[index].heading = replace(heading, aliases=(*heading.aliases, *short))
+
+
+def _header_notices(sheet: Sheet, kinds: Kinds, header: Header, columns: Sequence[ColumnCells]) -> Iterator[Notice]:
+    if not header.rows:
+        has_two_readings = sheet.separator == "," and len(columns) == 2
+        message = (
+            f"{sheet.title}: no row of column names was found, so the columns go by their letters, and row "
+            f"{sheet.rows[header.name_row]} is the first test. If a row holds the names, give it with --header-row "
+            "(header_row in a study)."
+        )
+        remark = " The commas were taken to part two columns. If they are decimal marks, put a name above the numbers."
+        yield Notice("no-header", message + remark * has_two_readings)
+    bare = [c.heading.name for c in columns if c.is_measured and not (c.has_unit or c.has_own_units)]
+    above = slice(max(header.rows.start - _ROWS_OF_A_TITLE, 0), header.rows.start)
+    is_title = (kinds[above] == TEXT) & ~(kinds[above] == NUMBER).any(axis=1, keepdims=True)
+    for title in map(split_heading, sheet.cells[above][is_title] if bare else ()):
+        unit = title.unit
+        if unit and unit.factor != 1 and unit.dimension and not any(map(unit.equals, _units_of(columns))):
+            message = (
+                f'{sheet.title}: "{title.header}" stands above the header, and its unit was not used. '
+                f"If {listing(bare, 4)} should be in {unit.label}, state that with --unit (units in a study)."
+            )
+            yield Notice("unit-above-header", message)
+            return
+
+
+def _units_of(columns: Sequence[ColumnCells]) -> list[Unit]:
+    return [column.heading.unit for column in columns if column.heading.unit]
 
 
 def _packed(cells: Cells, sheet: Sheet) -> NDArray[Any]:
@@ -118,11 +187,10 @@ def _origins(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, Indices]:
     """For columns with cells merged down, or with labels on rows of their own, return the row that each test reads."""
     tests = block.tests
     origins: dict[int, Indices] = defaultdict(tests.copy)
-    first_row = sheet.rows[block.header.rows.stop - 1] + 1
+    first_row = sheet.rows[block.header.rows.stop - 1] + 1 if block.header.rows.stop else 0
     for area in sheet.merged:
-        top, left = np.searchsorted(sheet.rows, area.top), int(np.searchsorted(sheet.columns, area.left))
-        is_filled = area.top in sheet.rows[top : top + 1] and area.left in sheet.columns[left : left + 1]
-        if is_filled and first_row <= area.top < area.bottom:
+        if first_row <= area.top < area.bottom and (corner := sheet.corner_of(area)):
+            top, left = corner
             first, last = np.searchsorted(tests, [top, np.searchsorted(sheet.rows, area.bottom, "right")])
             origins[left][first:last] = top
     unused = {column for column in block.header.headings if not kinds[tests, column].any()}
@@ -145,7 +213,7 @@ def _misplaced(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, str]:
             )
         problem = 'cannot be told, for the line has not one field for each column. Write "-" for each gap.'
         return dict.fromkeys(np.flatnonzero(sheet.field_counts[block.tests] == 0).tolist(), problem)
-    width = sheet.field_counts[block.header.rows].max()
+    width = sheet.field_counts[block.header.rows or [block.header.name_row]].max()
     beyond = sheet.columns > width
     if not beyond.any() or not block.header.headings:
         return {}

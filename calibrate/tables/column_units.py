@@ -1,19 +1,19 @@
 """Units that are not in a column's heading: those that the user states, and those in a column beside it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.errors import InputError
+from calibrate.errors import InputError, Notice, listing
 from calibrate.tables.headings import may_be_name, spells_unit
 from calibrate.tables.kinds import NUMBER, TEXT
-from calibrate.tables.names import best_matches, folded
+from calibrate.tables.names import best_matches, folded, split_description, undescribed
 from calibrate.tables.stacking import is_units_row
 from calibrate.tables.table import ambiguous_name, unknown_name
-from calibrate.tables.units import TON_ADVICE, is_ton, parse_unit
+from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit
 from calibrate.tables.values import ColumnCells
 
 _UNIT_WORDS = r"(?:units?|uom|(?:ma(?:ss|ß))?einheit(?:en)?|unit[ée]s?|unità|unidad(?:es?)?|eenheid|enhet|jednostka)"
@@ -27,7 +27,13 @@ _NEARLY_ALL = 0.9
 _MOST_ROWS, _LIKE_SIZE = 0.6, 4
 # Sizes decide whether two columns share their units if one answer leaves this much more scatter than the other.
 _TELLING_FACTOR = 2
-_ROLE_WORD = re.compile(r"(?i)exp|test|meas|obs|pred|calc|theo|model|code|^r_?[et]$")
+_ROLE_WORD = re.compile(r"(?i)exp|test|meas|obs|pred|calc|theo|model|code|failure|ultimate|^r_?[et]$")
+_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
+_PREPOSITION = re.compile(r"(?i)[ _](?:at|to|per|under|from|during|after|before|over|bei)[ _]")
+_OTHER_QUANTITIES = frozenset(
+    {"ratio", "factor", "rate", "speed", "time", "duration", "age", "year", "cycles", "number", "no", "count", "cov"}
+    | {"position", "height", "angle", "eccentricity", "distance", "slip", "strain", "deflection", "displacement"}
+)
 
 
 def named_column(columns: Sequence[ColumnCells], name: str, title: str) -> ColumnCells:
@@ -63,60 +69,136 @@ def state_units(columns: Sequence[ColumnCells], units: Mapping[str, str], title:
         column.heading = replace(heading, unit=unit or heading.unit, problem="", assumption="")
 
 
-def link_unit_columns(columns: Sequence[ColumnCells]) -> None:
-    """Give each column of units to the numbers that it belongs to."""
+def link_unit_columns(columns: Sequence[ColumnCells]) -> list[Notice]:
+    """Give each column of units to the numbers that it belongs to. Return word of those placed by a guess."""
+    stated = [column for column in columns if column.units_beside]
     named = {column: owners for column in columns if (owners := _named_owners(columns, column))}
     for holder, owners in named.items():
-        for owner in owners if (holder.kinds == TEXT).any() else ():
-            owner.units_beside = owner.units_beside or holder
+        for owner in owners:
+            _serve(owner, holder)
+            if len(owners) > 1 and owner.units_beside is holder and not _ROLE_WORD.search(owner.heading.name):
+                _warn_of_sharing(owner, holder, "were used")
     spoken_for = {owner for owners in named.values() for owner in owners}
     others = [column for column in columns if column not in named]
     holders = [column for column in others if _holds_units(column)]
     # Where the file has columns of units, one that is called "Unit" is one more, whatever it holds.
     holders = [column for column in others if column in holders or (_is_called_unit(column) and (holders or named))]
+    neighbours: dict[ColumnCells, ColumnCells] = {}
     for holder in holders:
         neighbour = _neighbour(columns, holder, looks_right=len(holders) > 1 and holders[0] is columns[0])
         if neighbour and neighbour not in spoken_for:
             spoken_for.add(neighbour)
-            if (holder.kinds == TEXT).any():
-                neighbour.units_beside = neighbour.units_beside or holder
+            if not neighbour.has_unit:
+                _serve(neighbour, holder)
+            elif not neighbour.units_beside:
+                _warn_of_other_units(neighbour, holder, "its own unit was used")
+            if not _other_units(neighbour, holder):
+                neighbours[holder] = neighbour
     free = [column for column in columns if column not in spoken_for]
     for holder in [*holders, *named]:
-        if served := [column for column in columns if column.units_beside is holder]:
-            _share(free, served[0], holder, may_serve_others=holder not in named)
+        owner = next(iter(_served(columns, holder)), neighbours.get(holder))
+        if owner and (holder.kinds == TEXT).any():
+            _share(free, owner, holder, is_named=holder in named)
     for column in others:
         if column not in holders and _is_called_unit(column) and (column.kinds == TEXT).any():
             _warn_of_unknown_units(_neighbour(columns, column, looks_right=False), column)
+    return [notice for holder in holders for notice in _owner_in_doubt(columns, holder, stated)]
+
+
+def _served(columns: Sequence[ColumnCells], holder: ColumnCells) -> list[ColumnCells]:
+    return [column for column in columns if column.units_beside is holder]
+
+
+def _serve(column: ColumnCells, holder: ColumnCells) -> None:
+    if (holder.kinds == TEXT).any() and not column.units_beside:
+        column.units_beside = holder
+        _warn_of_other_units(column, holder, "the unit in each row was used")
+
+
+def _other_units(column: ColumnCells, holder: ColumnCells) -> list[Unit]:
+    """Return the holder's units that differ from the one which the column states."""
+    own, units = column.heading.unit, map(parse_unit, dict.fromkeys(holder.cells[holder.kinds == TEXT].tolist()))
+    return [unit for unit in units if own and unit and not unit.equals(own)]
+
+
+def _warn_of_other_units(column: ColumnCells, holder: ColumnCells, outcome: str) -> None:
+    own, name = column.heading.unit, holder.heading.name
+    if own and (others := [unit.label for unit in _other_units(column, holder) if unit.measures_same_as(own)]):
+        assumption = (
+            f'{outcome}: the column is in {own.label}, but "{name}" has {listing(others, 3)}. If that is wrong, '
+            f'correct the file. If the rows are right, state "{name}" as its unit with --unit (units in a study).'
+        )
+        column.heading = replace(column.heading, assumption=assumption)
+
+
+def _owner_in_doubt(
+    columns: Sequence[ColumnCells], holder: ColumnCells, stated: Sequence[ColumnCells]
+) -> Iterator[Notice]:
+    """Only its place says whose units these are, and another order of the columns would say otherwise."""
+    name, served = holder.heading.name, _served(columns, holder)
+    bare = [column for column in columns if column.is_measured and not column.has_unit]
+    is_settled = served and set(served) <= set(stated)
+    if bare and not is_settled and (holder.kinds == TEXT).any():
+        used = f"were used for {_names(served)}, and not" if served else "were not used"
+        message = (
+            f'{holder.title}: the units in "{name}" {used} for {_names(bare)}. '
+            f'To settle it, state "{name}" as the unit of the right columns with --unit (units in a study).'
+        )
+        yield Notice("unit-column-assumed", message)
+
+
+def _names(columns: Sequence[ColumnCells]) -> str:
+    return listing([column.heading.name for column in columns], 4)
+
+
+def _subjects(holder: ColumnCells) -> list[str]:
+    """Return what the name of a column of units speaks of: "fc" for fc_units."""
+    names = [_REPEAT_MARK.sub("", name) for name in holder.heading.names]
+    names += undescribed(names)
+    subjects = [pattern.sub("", name) for pattern in (_UNIT_WORD, _ATTACHED_UNIT_WORD) for name in names]
+    subjects = [re.sub(r"[(\[]\s*[)\]]", "", subject).strip(" _-.:,/") for subject in subjects if subject not in names]
+    return [split_description(subject)[0] for subject in subjects if subject]
 
 
 def _named_owners(columns: Sequence[ColumnCells], holder: ColumnCells) -> list[ColumnCells]:
     """Return the column that a name such as fc_units points to. "P unit" may also point to P_test and P_calc."""
-    if _has_numbers(holder):
+    if holder.has_numbers:
         return []
     others = [column for column in columns if column is not holder]
-    names = [_REPEAT_MARK.sub("", name) for name in holder.heading.names]
-    subjects = [pattern.sub("", name) for pattern in (_UNIT_WORD, _ATTACHED_UNIT_WORD) for name in names]
-    subjects = [re.sub(r"[(\[]\s*[)\]]", "", subject).strip(" _-.:,/") for subject in subjects if subject not in names]
-    for subject in filter(None, subjects):
+    subjects = _subjects(holder)
+    for subject in subjects:
         found = [others[index] for index in best_matches(subject, [column.heading.names for column in others])]
-        found = [column for column in found if not _is_id(column) and (column.is_numeric or NUMBER in column.kinds)]
+        found = [column for column in found if not column.is_id and (column.is_numeric or NUMBER in column.kinds)]
         if len(found) == 1:
             return found
         if found:
             # Of two columns with one name, it serves the one before it. A group's name points to no column.
             before = [column for column in columns[: columns.index(holder)] if column in found]
             return [column for column in before[-1:] if subject not in column.heading.above]
-    subject_words = _words(next(filter(None, subjects), ""))
-    if not subject_words or not _has_some_units(holder):
+    if not subjects or not _has_some_units(holder):
         return []
-    results = [c for c in others if _is_measured(c) and not c.heading.unit and _ROLE_WORD.search(c.heading.name)]
-    return [column for column in results if subject_words <= _words(column.heading.name)]
+    measured = [column for column in others if column.is_measured]
+    kin = [column for column in measured if _is_kin(column, holder)]
+    if not kin:
+        described = [c for c in measured if _words(subjects[0]) <= _words(split_description(c.heading.name)[1])]
+        kin = [column for column in described if _ROLE_WORD.search(column.heading.name)]
+    free = [column for column in kin if not (column.heading.unit or column.heading.problem)]
+    return [column for column in free if _ROLE_WORD.search(column.heading.name)] or free
+
+
+def _is_kin(column: ColumnCells, holder: ColumnCells) -> bool:
+    """Tell whether a column is a kind of what the holder is named after. For load_unit, axial_load, load_test and
+    "load at failure" are; load_rate, "slip at peak load" and "strength (from the load test)" are not."""
+    subject = _words(next(iter(_subjects(holder)), ""))
+    bare = _BRACKETS.sub(" ", column.heading.name)
+    head = _words(_PREPOSITION.split(bare)[0])
+    return bool(subject) and subject <= head and _OTHER_QUANTITIES.isdisjoint(head - subject) and "/" not in bare
 
 
 def _neighbour(columns: Sequence[ColumnCells], holder: ColumnCells, *, looks_right: bool) -> ColumnCells | None:
     index = columns.index(holder)
-    left = [column for column in columns[:index][-1:] if _is_measured(column)]
-    right = [column for column in columns[index + 1 :][:1] if _is_measured(column)]
+    left = [column for column in columns[:index][-1:] if column.is_measured]
+    right = [column for column in columns[index + 1 :][:1] if column.is_measured]
     sides = right + left if looks_right else left + right
     free = [column for column in sides if column.heading.unit is None]
     if left and sides[0] is left[0] and left[0].heading.unit and not any(_named_alike(left[0], c) for c in free):
@@ -133,13 +215,9 @@ def _warn_of_unknown_units(neighbour: ColumnCells | None, holder: ColumnCells) -
         neighbour.heading = replace(neighbour.heading, assumption=assumption)
 
 
-def _has_numbers(column: ColumnCells) -> bool:
-    return column.is_numeric and bool((column.kinds == NUMBER).any())
-
-
 def _is_called_unit(column: ColumnCells) -> bool:
     names = [_REPEAT_MARK.sub("", name) for name in column.heading.names]
-    return not _has_numbers(column) and any(map(_UNIT_WORD.fullmatch, names))
+    return not column.has_numbers and any(map(_UNIT_WORD.fullmatch, names))
 
 
 def _has_some_units(column: ColumnCells) -> bool:
@@ -159,14 +237,6 @@ def _holds_units(column: ColumnCells) -> bool:
     return len(known) >= _NEARLY_ALL * len(texts) and is_telling and is_units_row(set(known))
 
 
-def _is_id(column: ColumnCells) -> bool:
-    return re.fullmatch(r"(?i)(no|nr|id|test|specimen|#)\.?", column.heading.name) is not None
-
-
-def _is_measured(column: ColumnCells) -> bool:
-    return _has_numbers(column) and not _is_id(column)
-
-
 def _words(name: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", name.casefold()))
 
@@ -177,30 +247,32 @@ def _named_alike(one: ColumnCells, other: ColumnCells) -> bool:
     return bool(folded(first)[:1] == folded(second)[:1] or _words(first) & _words(second) or have_roles)
 
 
-def _share(columns: Sequence[ColumnCells], owner: ColumnCells, holder: ColumnCells, *, may_serve_others: bool) -> None:
+def _share(columns: Sequence[ColumnCells], owner: ColumnCells, holder: ColumnCells, *, is_named: bool) -> None:
     """One column "Unit" may serve P_test and P_calc alike. Sizes and names decide, and the user is told."""
     sizes, converted = _sizes(owner, None), _sizes(owner, holder)
-    source = f'the units in "{holder.heading.name}"'
-    remedy = f'To settle it, state its unit, or "{holder.heading.name}", with --unit (units in a study).'
     for column in columns:
-        heading = column.heading
-        if column.units_beside or heading.unit or heading.problem or not _is_measured(column):
+        if column.has_unit or not column.is_measured:
             continue
+        is_kin = is_named and _is_kin(column, holder)
         own = _sizes(column, None)
         both = np.isfinite(own + converted)
-        if not both.any() or np.mean(np.abs(own - sizes)[both] < np.log(_LIKE_SIZE)) < _MOST_ROWS:
-            continue
-        # Where the unit changes, a column that shares it keeps its ratio to the owner; any other jumps.
-        evidence = np.ptp((own - converted)[both]) - np.ptp((own - sizes)[both])
-        seems_to_share = evidence > 0 if abs(evidence) > np.log(_TELLING_FACTOR) else _named_alike(owner, column)
-        if seems_to_share and may_serve_others:
+        is_like_in_size = both.any() and np.mean(np.abs(own - sizes)[both] < np.log(_LIKE_SIZE)) >= _MOST_ROWS
+        seems_to_share = False
+        if is_like_in_size:
+            # Where the unit changes, a column that shares it keeps its ratio to the owner; any other jumps.
+            evidence = np.ptp((own - converted)[both]) - np.ptp((own - sizes)[both])
+            seems_to_share = evidence > 0 if abs(evidence) > np.log(_TELLING_FACTOR) else _named_alike(owner, column)
+        if seems_to_share and (is_kin or not is_named):
             column.units_beside = holder
-            assumption = f"{source} were used, as for {owner.heading.name}. {remedy}"
-        elif seems_to_share or may_serve_others:
-            assumption = f"{source} were not used; they went to {owner.heading.name}. {remedy}"
-        else:
-            continue
-        column.heading = replace(heading, assumption=assumption)
+            _warn_of_sharing(column, holder, f"were used, as for {owner.heading.name}")
+        elif seems_to_share or is_kin or (is_like_in_size and not is_named):
+            _warn_of_sharing(column, holder, f"were not used; they went to {owner.heading.name}")
+
+
+def _warn_of_sharing(column: ColumnCells, holder: ColumnCells, outcome: str) -> None:
+    name = holder.heading.name
+    remedy = f'To settle it, state its unit, or "{name}", with --unit (units in a study).'
+    column.heading = replace(column.heading, assumption=f'the units in "{name}" {outcome}. {remedy}')
 
 
 def _sizes(column: ColumnCells, beside: ColumnCells | None) -> Array:

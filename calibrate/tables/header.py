@@ -10,8 +10,8 @@ import numpy as np
 from calibrate.arrays import Mask
 from calibrate.tables.headings import Heading, is_unmistakable_unit, split_heading
 from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, UNUSABLE, Kinds, numeric_columns_from
-from calibrate.tables.names import folded
-from calibrate.tables.sheet import HEADER_SEARCH_ROWS, Sheet, shown
+from calibrate.tables.names import folded, undescribed
+from calibrate.tables.sheet import HEADER_SEARCH_ROWS, Sheet, column_letters, shown
 from calibrate.tables.stacking import is_units_row, name_rows, stacked_headings
 from calibrate.tables.units import parse_unit
 
@@ -22,6 +22,7 @@ _LONGEST_GROUP_NAME, _MOST_WORDS_OF_A_GROUP = 70, 4
 # So many plain numbers 1, 2, 3, ... in one row are no test; fewer are one unless something else speaks against it.
 _FEWEST_COLUMN_NUMBERS, _UNMISTAKABLE_COLUMN_NUMBERS = 3, 5
 _NUMBERING_LABEL = re.compile(r"(?i)\W*(no|nr|n°|num(ber|mer)?|col(umn|onne)?s?|spalte)?\W*((no|nr|number)\W*)?")
+_COMMENT = re.compile(r"#\D")
 _PLACEHOLDER = re.compile(r"Unnamed: ?\d+.*")
 
 
@@ -30,12 +31,26 @@ class Header:
     rows: range
     """Indices into the sheet's rows."""
     name_row: int
+    """Without a header, `rows` is empty and this is the first test."""
     headings: dict[int, Heading]
     """By index into the sheet's columns."""
 
     @property
     def known_names(self) -> set[str]:
         return {folded(name) for heading in self.headings.values() for name in heading.names}
+
+    def answers_briefly_to(self, name: str) -> bool:
+        """Tell whether a column answers to this name without its description, or by its letter alone."""
+        return any(folded(name) in map(folded, self.short_names(column)) for column in self.headings)
+
+    def short_names(self, column: int) -> tuple[str, ...]:
+        heading = self.headings[column]
+        return undescribed(heading.names) if self.rows else (heading.name.split()[-1],)
+
+
+def lettered_heading(position: int) -> Heading:
+    name = f"column {column_letters(position)}"
+    return Heading(name, name)
 
 
 def header_candidates(sheet: Sheet, kinds: Kinds, needed: Collection[str] = ()) -> list[int]:
@@ -80,15 +95,23 @@ def read_header(sheet: Sheet, kinds: Kinds, anchor: int, earliest: int = 0) -> H
     """Return the header that the anchor row belongs to, with the rows of groups above it and of units below."""
     numeric = numeric_columns_from(kinds, anchor + 1)
     last = first = anchor
-    while last + 1 < min(len(kinds), anchor + _MOST_ROWS) and _continues_below(sheet, kinds, last + 1, numeric):
+    while last + 1 < len(kinds) and _continues_below(sheet, kinds, last + 1, numeric):
+        if last + 1 - anchor >= _MOST_ROWS and not any(_has_merged_cells(sheet, row) for row in (last - 1, last)):
+            break
         last += 1
-    while first > max(earliest, anchor - _MOST_ROWS + 1) and _continues_above(sheet, kinds, first - 1, numeric):
+    while first > earliest and _continues_above(sheet, kinds, first - 1, last, numeric):
+        if anchor - first + 1 >= _MOST_ROWS and not _has_merged_cells(sheet, first - 1):
+            break
         first -= 1
-    rows = [row for row in range(first, last + 1) if row == anchor or not numbers_columns(sheet, row)]
+    rows = [
+        row
+        for row in range(first, last + 1)
+        if row == anchor or not (numbers_columns(sheet, row) or is_comment_row(sheet, row))
+    ]
     texts = [_texts(sheet, row) for row in rows]
     named = name_rows(texts, numeric)
     borrowed: set[int] = set()
-    for upper, lower in pairwise(named):
+    for lower, upper in pairwise(reversed(named)):
         if not sheet.merged_across(rows[upper]):
             borrowed |= _spread_groups(texts[upper], texts[lower])
     if named[-1] + 1 < len(rows) and not sheet.merged_across(rows[named[-1]]):
@@ -99,6 +122,11 @@ def read_header(sheet: Sheet, kinds: Kinds, anchor: int, earliest: int = 0) -> H
             borrowed |= _spread_groups(texts[named[-1]], below)
     fullest = max((rows[at] for at in reversed(named)), key=lambda row: (kinds[row] != EMPTY).sum())
     return Header(range(first, last + 1), fullest, stacked_headings(texts, named, numeric, borrowed))
+
+
+def _has_merged_cells(sheet: Sheet, row: int) -> bool:
+    """Merged cells tie a row to a header, however tall that is."""
+    return bool(sheet.merged_across(row)) or sheet.is_merged_with_next(row)
 
 
 def _texts(sheet: Sheet, row: int) -> list[str]:
@@ -119,8 +147,20 @@ def numbers_columns(sheet: Sheet, row: int) -> bool:
     return len(numbers) >= _FEWEST_COLUMN_NUMBERS and numbers in counted
 
 
+def is_comment_row(sheet: Sheet, row: int) -> bool:
+    return is_comment(sheet.cells[row, 0]) and bool((sheet.cells[row, 1:] == "").all())
+
+
+def is_comment(cell: object) -> bool:
+    """A # alone heads a column of running numbers, and #3 is a specimen or a size of bar."""
+    return isinstance(cell, str) and _COMMENT.match(cell) is not None
+
+
 def _continues_below(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> bool:
     texts = _texts(sheet, row)
+    if is_comment_row(sheet, row):
+        after = next((at for at in range(row, len(kinds)) if not is_comment_row(sheet, at)), row)
+        return NUMBER not in kinds[after] and is_units_row(_texts(sheet, after))
     if numbers_columns(sheet, row):
         numbers = kinds[row] == NUMBER
         is_unlike_tests = (kinds[row] == TEXT).any() or (numbers & ~numeric).any() or not (numbers[0] or numeric[0])
@@ -132,6 +172,8 @@ def _continues_below(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
     filled = np.flatnonzero(kinds[row] != EMPTY)
     if sheet.after_blank[row]:
         return False
+    if not values and sheet.is_merged_with_next(row - 1) and (kinds[row] == TEXT)[numeric].any():
+        return True
     under_groups = [column for left, right in sheet.merged_across(row - 1) for column in range(left, right)]
     if len(filled) > 1 and set(filled.tolist()) <= set(under_groups) and len(under_groups) < kinds.shape[1]:
         return True
@@ -143,7 +185,7 @@ def _continues_below(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
     return bool(fills_gaps or (2 * words.sum() > numeric.sum() and not is_test))
 
 
-def _continues_above(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> bool:
+def _continues_above(sheet: Sheet, kinds: Kinds, row: int, last: int, numeric: Mask) -> bool:
     if is_units_row(_texts(sheet, row + 1)) and (kinds[row] == TEXT).sum() > 1:
         return True
     if sheet.after_blank[row + 1]:
@@ -152,7 +194,7 @@ def _continues_above(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
         return True
     texts = _texts(sheet, row)
     filled = [column for column, text in enumerate(texts) if text]
-    below = np.flatnonzero(kinds[row + 1] != EMPTY)
+    below = np.flatnonzero(kinds[row + 1 : last + 1].any(axis=0))
     if not filled or np.isin(kinds[row], (NUMBER, UNUSABLE)).any():
         return False
     if any(texts[column].endswith((":", "=")) or len(texts[column]) > _LONGEST_GROUP_NAME for column in filled):
@@ -161,8 +203,9 @@ def _continues_above(sheet: Sheet, kinds: Kinds, row: int, numeric: Mask) -> boo
         return True
     starts_table = filled[0] <= below[0] and (len(filled) == 1 or filled[-1] >= below[-1] or not numeric[filled[0]])
     words = texts[filled[0]].lower().split()
-    is_title = starts_table or len(words) > _MOST_WORDS_OF_A_GROUP or words[0] == "all"
-    return not is_title or is_units_row(texts)
+    has_unit = len(filled) > 1 and words[-1][-1] in ")]" and split_heading(texts[filled[0]]).unit
+    is_title = starts_table or (len(words) > _MOST_WORDS_OF_A_GROUP and not has_unit) or words[0] == "all"
+    return not is_title or is_units_row(texts) or sheet.is_merged_with_next(row)
 
 
 def _spread_groups(upper: list[str], lower: list[str]) -> set[int]:

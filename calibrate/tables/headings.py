@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
-from calibrate.tables.names import tidy
+from calibrate.tables.names import split_description, tidy
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit, plain_signs
 
 _BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}|（[^（）]*）")
@@ -117,6 +118,21 @@ def _split(text: str, header: str) -> Heading:
             spelled_out = pattern is _SPELLED_OUT and is_long_enough and not is_ordinary_word(rest)
             if (clear or spelled_out) and re.search(r"[^\W\d]", name) and (unit := parse_unit(spelling)):
                 return Heading(name, header, unit)
+    return _described(header)
+
+
+def _described(header: str) -> Heading:
+    """Find the unit of "P_kN (peak load)". One within the description may be that of something else."""
+    rest, description = split_description(header)
+    if description and (bare := _split(rest, rest)).unit:
+        return Heading(f"{bare.name} ({description})", header, bare.unit)
+    for before, word in pairwise(["", *re.split(r"[\s,;:]+", description)]):
+        if is_unmistakable_unit(word) and not before[-1:].isdigit():
+            assumption = (
+                f'the "{word}" in its description was not read as its unit, so its numbers stand as they are. '
+                "If it is, state it with --unit (units in a study)."
+            )
+            return Heading(header, header, assumption=assumption)
     return Heading(header, header)
 
 

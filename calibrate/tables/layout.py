@@ -7,12 +7,21 @@ import numpy as np
 
 from calibrate.arrays import Indices
 from calibrate.errors import InputError, Notice, listing
-from calibrate.tables.header import Header, first_of_its_kind, header_candidates, names_in, numbers_columns, read_header
+from calibrate.tables.header import (
+    Header,
+    first_of_its_kind,
+    header_candidates,
+    is_comment_row,
+    lettered_heading,
+    names_in,
+    numbers_columns,
+    read_header,
+)
 from calibrate.tables.headings import spells_unit, split_heading
 from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds, numeric_columns_from
 from calibrate.tables.names import folded
 from calibrate.tables.rows import RowJudge, Verdict
-from calibrate.tables.sheet import Sheet, excerpt, shown
+from calibrate.tables.sheet import HEADER_SEARCH_ROWS, Sheet, column_letters, excerpt, shown
 from calibrate.tables.stacking import is_units_row, with_unit_cell
 
 # A row above the header looks like a test if it has numbers in more than this share of the numeric columns.
@@ -47,6 +56,8 @@ def first_header(sheet: Sheet, kinds: Kinds, header_row: int | None, needed: Col
             )
         return read_header(sheet, kinds, int(np.searchsorted(sheet.rows, header_row)))
     wanted = set(map(folded, needed))
+    if lettered := _without_header(sheet, kinds, needed):
+        return lettered
     main = _main_header(sheet, kinds, wanted)
     if wanted <= main.known_names:
         return main
@@ -70,6 +81,29 @@ def first_header(sheet: Sheet, kinds: Kinds, header_row: int | None, needed: Col
     return header
 
 
+def _without_header(sheet: Sheet, kinds: Kinds, needed: Collection[str]) -> Header | None:
+    """Return column letters for names, if nothing but titles stands above the numbers, and letters can be meant."""
+    headings = dict(enumerate(map(lettered_heading, sheet.columns.tolist())))
+    letters = set(map(column_letters, sheet.columns.tolist()))
+    by_letter = {folded(heading.name) for heading in headings.values()}
+    names = [folded(name) for name in needed if name not in letters and folded(name) not in by_letter]
+    start = kinds[: HEADER_SEARCH_ROWS + 1]
+    has_numbers = (start == NUMBER).any(axis=1)
+    first = int(has_numbers.argmax())
+    if (needed and len(names) == len(needed)) or not has_numbers.any():
+        return None
+    numeric = numeric_columns_from(kinds, first)
+    fields = (start[: first + 1] != EMPTY).sum(axis=1)
+    has_titles_only = first == 0 or (fields[:first].max() == 1 and min(fields[first], numeric.sum()) > 1)
+    is_named = (kinds[first, numeric] == TEXT).any() or any(
+        names_in(sheet, row).intersection(names) for row in range(first + 1)
+    )
+    if not has_titles_only or is_named or max(header_candidates(sheet, kinds), default=-1) >= first:
+        return None
+    filled = np.flatnonzero(kinds[first:].any(axis=0)).tolist()
+    return Header(range(first, first), first, {column: headings[column] for column in filled})
+
+
 def _main_header(sheet: Sheet, kinds: Kinds, wanted: set[str]) -> Header:
     candidates = header_candidates(sheet, kinds) or header_candidates(sheet, kinds, wanted)
     wordiest = int(np.argmax((kinds[:_ROWS_OF_A_TITLE] == TEXT).sum(axis=1)))
@@ -79,8 +113,8 @@ def _main_header(sheet: Sheet, kinds: Kinds, wanted: set[str]) -> Header:
     is_named = (words & numeric_columns_from(kinds, row + 1)).any() or wanted & names_in(sheet, row)
     if not words.any() or (numbers.sum() >= words.sum() and not is_named):
         raise InputError(
-            f"{sheet.title}: no row of column names was found above the numbers. Add one, "
-            "or name it with --header-row (header_row in a study).",
+            f"{sheet.title}: no row of column names was found above the numbers. Call the columns by their "
+            'letters, such as "column B"; or add that row; or name it with --header-row (header_row in a study).',
             key="data.header_row",
         )
     return read_header(sheet, kinds, row)
@@ -167,6 +201,7 @@ def judged_block(sheet: Sheet, kinds: Kinds, block: Block) -> Block:
 def _above_header(sheet: Sheet, kinds: Kinds, header: Header) -> dict[int, Verdict]:
     numeric = numeric_columns_from(kinds, header.rows.stop)
     verdicts = {row: Verdict(False, "it numbers the columns") for row in header.rows if numbers_columns(sheet, row)}
+    verdicts |= {row: Verdict(False, "a comment") for row in header.rows if is_comment_row(sheet, row)}
     verdicts.pop(header.name_row, None)
     for row in range(header.rows.start):
         like_test = numeric.sum() > 1 and (kinds[row, numeric] == NUMBER).mean() > _LIKE_A_TEST

@@ -12,6 +12,8 @@ GAPS = frozenset(
     {"", "-", "--", "---", "−", "–", "—", "‐", "‑", "―", "/", "?", ".", "...", "…", "n/a", "na", "n.a.", "n.a", "n/a."}
     | {"nan", "null", "<na>", "k.a.", "k. a.", "n. a.", "n.d.", "n/d", "n.r.", "n/r", "not available", "not reported"}
 )
+LABEL_LIKE_A_GAP = "NA"
+"""Missing among numbers, but North America or natural aggregate among labels."""
 # As labels these may mean something: a beam with stiffener "none", a failure mode "ND".
 GAPS_AMONG_NUMBERS = GAPS | {"none", "nd", "nr", "missing", "unknown", "not measured", "not given"}
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from calibrate.errors import InputError, Notice, listing, suggestion
 from calibrate.tables.building import build_table
+from calibrate.tables.comments import join_comments
 from calibrate.tables.decoding import read_bytes
 from calibrate.tables.formats.opening import open_workbook
 from calibrate.tables.formats.text import read_text
@@ -32,6 +33,8 @@ _OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", 
 class _Merit(NamedTuple):
     has_tests: bool
     names_found: int
+    short_names_found: int = 0
+    has_header: bool = False
 
 
 @dataclass
@@ -39,18 +42,23 @@ class _Candidate:
     sheet: Sheet
     kinds: Kinds
     header: Header
+    needed: Collection[str]
 
     @classmethod
     def of(cls, sheet: Sheet, options: ReadOptions, needed: Collection[str]) -> "_Candidate":
         kinds = kinds_of(sheet.cells)
-        return cls(sheet, kinds, first_header(sheet, kinds, options.header_row, needed))
+        join_comments(sheet, kinds, options.header_row)
+        return cls(sheet, kinds, first_header(sheet, kinds, options.header_row, needed), needed)
 
     def count_of(self, needed: Collection[str]) -> int:
         return len({folded(name) for name in needed} & self.header.known_names)
 
     @property
-    def has_numbers(self) -> bool:
-        return bool(np.isin(self.kinds[self.header.rows.stop :], (NUMBER, UNUSABLE)).any())
+    def merit(self) -> _Merit:
+        count = self.count_of(self.needed)
+        short = sum(self.header.answers_briefly_to(name) for name in self.needed if not self.count_of([name]))
+        has_numbers = bool(np.isin(self.kinds[self.header.rows.stop :], (NUMBER, UNUSABLE)).any())
+        return _Merit(has_numbers and (count + short > 0 or not self.needed), count, short, bool(self.header.rows))
 
     def table(self, path: Path, options: ReadOptions) -> Table:
         blocks = find_blocks(self.sheet, self.kinds, self.header)
@@ -61,7 +69,9 @@ class _Candidate:
                 "If the names are in another row, give it with --header-row (header_row in a study).",
                 key="data.header_row",
             )
-        table = join_tables([build_table(path, self.sheet, self.kinds, block, options) for block in blocks])
+        table = join_tables(
+            [build_table(path, self.sheet, self.kinds, block, options, self.needed) for block in blocks]
+        )
         if later := [str(self.sheet.rows[block.header.rows.start]) for block in blocks[1:]]:
             message = (
                 f"{self.sheet.title}: the header changes in row {listing(later)}. "
@@ -153,17 +163,19 @@ def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: 
         except InputError as error:
             refusals.append(error)
             continue
-        count = candidate.count_of(needed)
-        merit = _Merit(candidate.has_numbers and (count > 0 or not needed), count)
+        merit = candidate.merit
         if merit > best_merit:
             best, best_merit, equals = candidate, merit, []
         if merit == best_merit:
             equals.append(f'"{name}"')
     unread = [error for error in refusals if isinstance(error, UnreadableError)]
-    if best is None or (unread and best_merit < _Merit(has_tests=True, names_found=len(needed))):
+    has_all = best_merit.has_tests and best_merit.names_found + best_merit.short_names_found >= len(needed)
+    if best is None or (unread and not has_all):
         raise next(iter([*unread, *refusals]), InputError(f"{path.name} has no sheet with cells."))
     if len(equals) > 1:
-        found = [f'"{name}"' for name in sorted(needed) if best.count_of([name])]
+        found = [
+            f'"{name}"' for name in sorted(needed) if best.count_of([name]) or best.header.answers_briefly_to(name)
+        ]
         if needed and not found:
             names = listing([f'"{name}"' for name in sorted(needed)])
             raise InputError(

@@ -104,7 +104,28 @@ class Sheet:
         if self.field_counts is not None:
             for row in np.flatnonzero(steps > 1).tolist():
                 steps[row] -= "".join(self.cells[row]).count("\n")
-        return np.concatenate([[False], steps > steps.min(initial=2)])
+        after_blank = np.concatenate([[False], steps > steps.min(initial=2)])
+        # The lower rows of a merged cell hold nothing, but the user sees no gap there.
+        return after_blank & (self.rows > np.roll(self._merged_down_to, 1) + 1)
+
+    def is_merged_with_next(self, row: int) -> bool:
+        """Tell whether a merged cell reaches from this row, or from above it, into the next."""
+        return bool(self._merged_down_to[row] >= self.rows[row + 1])
+
+    @cached_property
+    def _merged_down_to(self) -> Indices:
+        """For each row, the lowest row that a filled cell reaches from there or from above; 0 without one."""
+        lowest = np.zeros(len(self.rows), dtype=np.intp)
+        for area in self.merged:
+            if area.bottom > area.top and (corner := self.corner_of(area)):
+                lowest[corner[0]] = max(lowest[corner[0]], area.bottom)
+        return np.maximum.accumulate(lowest)
+
+    def corner_of(self, area: Area) -> tuple[int, int] | None:
+        """Return the indices of the cell that holds a merged area's value, or None if it is empty."""
+        top, left = int(np.searchsorted(self.rows, area.top)), int(np.searchsorted(self.columns, area.left))
+        is_kept = area.top in self.rows[top : top + 1] and area.left in self.columns[left : left + 1]
+        return (top, left) if is_kept and self.cells[top, left] != "" else None
 
     def merged_across(self, row: int) -> list[tuple[int, int]]:
         """Return the first index and the one past the last, for each cell in a row that spans several columns."""

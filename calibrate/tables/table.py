@@ -9,7 +9,7 @@ import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Mask
 from calibrate.errors import InputError, Notice, listing, suggestion
-from calibrate.tables.names import best_matches
+from calibrate.tables.names import best_matches, short_matches
 from calibrate.tables.sheet import column_letters, sheet_title
 from calibrate.tables.units import Unit
 
@@ -174,15 +174,19 @@ class Table:
 
     def find(self, name: str) -> Column | None:
         """Return the column of this name, forgiving case, spaces and look-alikes unless there is an exact match."""
-        found = [self.columns[index] for index in _matches(name, tuple(column.names for column in self.columns))]
-        if len(found) > 1:
-            raise ambiguous_name(self.title, name, [column.name for column in found])
-        return found[0] if found else None
+        return self._only(name, _matches(name, tuple(column.names for column in self.columns)))
 
     def column(self, name: str) -> Column:
-        if column := self.find(name):
+        """Return a column that must be there. Here, unlike in `find`, a name also answers without its description:
+        "M_cr (from the test)" should not fill a rule's optional input unasked."""
+        if column := self.find(name) or self._only(name, short_matches(name, [c.names for c in self.columns])):
             return column
         raise unknown_name(self.title, name, [column.name for column in self.columns])
+
+    def _only(self, name: str, found: Sequence[int]) -> Column | None:
+        if len(found) > 1:
+            raise ambiguous_name(self.title, name, [self.columns[index].name for index in found])
+        return self.columns[found[0]] if found else None
 
     def place(self, row: int, column: Column | None = None) -> str:
         part = self.part[row]

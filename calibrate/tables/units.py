@@ -101,6 +101,7 @@ _NO_UNITS = ("km", "kin", "kmm", "mk", "mt", "int", "ink", "tin")
 _PER_SQUARE = re.compile(
     r"(?i)(kgf?|kp|tf?|tonne|k?n|lbf?|kip)[ _]?(?:p|per)?[ _]?(?:(?<!lb)(?<!kip)s(?=[cm]m)|sq)[ _.]?([cm]?m|in|ft)"
 )
+_SAID_IN = re.compile(r"in ((?!(?i:kips?|kipf|k?lb[fs]?|pounds?|k)\b).+)")
 _LONGEST_UNIT = 40
 _PURE = {"-", "--", "1", "/", "dimensionless", "unitless"}
 TON = re.compile(r"(?<![a-z_])tons?(?![a-z_])", re.IGNORECASE)
@@ -125,6 +126,9 @@ def parse_unit(text: str) -> Unit | None:
     label = " ".join(text.split())
     if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)|\{[^{}]*\}", label):
         label = label[1:-1].strip()
+    # "in kN" is a force. Only pounds and kips make a moment with inches.
+    if (said := _SAID_IN.fullmatch(label)) and (unit := parse_unit(said[1])):
+        return unit
     spelling = plain_signs(label)
     if not spelling or len(spelling) > _LONGEST_UNIT:
         return None

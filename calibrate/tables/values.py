@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from calibrate.errors import Notice
 from calibrate.tables.decimals import proven_marks
 from calibrate.tables.headings import Heading
 from calibrate.tables.kinds import EMPTY, GAP, NUMBER, TEXT, UNUSABLE, Kinds
-from calibrate.tables.numbers import GAPS, cell_number, read_number
+from calibrate.tables.numbers import GAPS, LABEL_LIKE_A_GAP, cell_number, read_number
 from calibrate.tables.sheet import Cells, Percentage, Unusable, excerpt, shown
 from calibrate.tables.table import Values
 from calibrate.tables.units import NUMBER as PURE_NUMBER
@@ -25,6 +25,8 @@ _FLAGS = {"x", "*", "yes", "y", "ja", "oui", "true", "✓"}
 _REMARKS = re.compile(
     r"(?i)remar[kq]|\bnot[ea]s?\b|omment|merkung|hinweis|observa|flag|exclu|outlier|invalid|stopped|status|reason"
 )
+_ID = re.compile(r"(?i)(no|nr|id|test|specimen|#)\.?")
+_CODE = re.compile("[A-Z]{2,4}")
 _DECIMAL, _UNITS = "data.decimal", "data.units"
 _DECIMAL_FLAG = "--decimal point or --decimal comma (decimal in a study)"
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{0,4}.*|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[-. ]\d\d")
@@ -51,11 +53,30 @@ class ColumnCells:
     stated_mark: str | None = None
     file_marks: frozenset[str] = frozenset()
     units_beside: "ColumnCells | None" = None
+    notices: tuple[Notice, ...] = ()
+    """For whoever uses the column, as numbers or as labels."""
 
     @cached_property
     def is_numeric(self) -> bool:
         numbers, words = (self.kinds == NUMBER).sum(), (self.kinds == TEXT).sum()
         return bool(numbers >= words and (numbers > 0 or not (self.kinds == UNUSABLE).any()))
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        return self.is_numeric and bool((self.kinds == NUMBER).any())
+
+    @property
+    def is_id(self) -> bool:
+        return _ID.fullmatch(self.heading.name) is not None
+
+    @property
+    def is_measured(self) -> bool:
+        return self.has_numbers and not self.is_id
+
+    @property
+    def has_unit(self) -> bool:
+        """Whether its header, the user or a column of units gives it one."""
+        return bool(self.heading.unit or self.heading.problem or self.units_beside)
 
     @cached_property
     def written(self) -> Indices:
@@ -79,7 +100,8 @@ class ColumnCells:
     def text(self) -> Labels:
         text = np.array([cell if type(cell) is str else shown(cell) for cell in self.cells.tolist()], dtype=object)
         gaps = np.flatnonzero(self.kinds == GAP)
-        text[[row for row in gaps.tolist() if text[row].lower() in GAPS]] = ""
+        labels = () if self.has_numbers else (LABEL_LIKE_A_GAP,)
+        text[[row for row in gaps.tolist() if text[row].lower() in GAPS and text[row] not in labels]] = ""
         return text
 
     def labels(self) -> tuple[Labels, list[Notice]]:
@@ -88,7 +110,7 @@ class ColumnCells:
         for ditto in set(_DITTO).intersection(text.tolist()):
             repeat |= text == ditto
         empty = self.kinds == EMPTY
-        notices = []
+        notices = [*self.notices, *self._doubtful_label(set(text.tolist()))]
         if empty.any() and self._is_written_once(text[~repeat], empty[~repeat]):
             repeat |= empty
             message = (
@@ -97,6 +119,15 @@ class ColumnCells:
             )
             notices.append(Notice("labels-filled-down", message))
         return text[np.maximum.accumulate(np.where(repeat, 0, np.arange(len(text))))], notices
+
+    def _doubtful_label(self, labels: set[str]) -> Iterator[Notice]:
+        """Beside EU or RA, NA is plainly a label too."""
+        if LABEL_LIKE_A_GAP in labels and not any(map(_CODE.fullmatch, labels - {LABEL_LIKE_A_GAP})):
+            message = (
+                f'{self.title}: "{LABEL_LIKE_A_GAP}" in {self.heading.name} is read as a label. '
+                'If it means that there is none, write "-" instead.'
+            )
+            yield Notice("gap-or-label", message)
 
     def _is_written_once(self, text: Labels, empty: Mask) -> bool:
         """Tell labels that hold until the next one from labels with gaps, and from the occasional remark or flag."""
@@ -117,7 +148,7 @@ class _Parsing:
         self.own_units: dict[int, Unit] = {}
         self.problems: dict[int, str] = {}
         self.questions: dict[int, str] = {}
-        self.notices: list[Notice] = []
+        self.notices = list(column.notices)
 
     def values(self) -> Values:
         column, heading = self.column, self.column.heading
@@ -240,8 +271,8 @@ class _Parsing:
 
     def _read_units_beside(self, beside: ColumnCells, rows: Indices) -> None:
         labels, notices = beside.labels()
-        self.notices += notices
-        for row, label in zip(rows.tolist(), labels[rows].tolist(), strict=True):
+        self.notices += [notice for notice in notices if notice.code != "gap-or-label"]
+        for row, label in zip(rows.tolist(), np.where(labels == LABEL_LIKE_A_GAP, "", labels)[rows], strict=True):
             unit = parse_unit(label)
             if unit and not (row in self.own_units and not unit.equals(self.own_units[row])):
                 self.own_units[row] = unit

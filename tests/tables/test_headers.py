@@ -62,8 +62,8 @@ def test_units_stay_units_among_names(workbook):
         ([["id", "Test", None, "Vu"], [None, "Vu", "w"]], ["B1:C1", "D1:D2"]),
         ([["id", "Vu", "w", "Vu"], [None, "Measured", "Slip"]], []),
         ([["id", "Vu", None, "Vu"], [None, "Test", "Model"]], ["B1:C1"]),
-        ([["id", "Vu [kN]", "w", "Vu"]], []),
-        ([["id", "Vu", "w", "Vu"], [None, "kN", "mm"]], []),
+        ([["id", "Vu [kN]", "w", "Vu [kips]"]], []),
+        ([["id", "Vu", "Vu [kN]", "Vu"]], []),
     ],
 )
 def test_two_columns_that_answer_to_one_name(workbook, header, merge):
@@ -72,6 +72,59 @@ def test_two_columns_that_answer_to_one_name(workbook, header, merge):
         with pytest.raises(InputError, match="could be"):
             table.column(name)
     assert [table.column(column.name) for column in table.columns] == table.columns
+
+
+@pytest.mark.parametrize("header", ["id,P [kN],w,P", "id,P_kN,P (kips),P", "id,P,w,P\n,kN,mm,"])
+def test_exact_header_beside_the_same_name_with_a_unit(read, header):
+    text = f"{header}\nA,1,2,3\nB,4,7,9\n"
+    table = read(text, ["P"])
+    column = table.column("P")
+    assert column.numbers.tolist() == [3, 9]
+    assert [notice.code for notice in (*column.notices, *column.labels()[1])] == ["name-shared"] * 2
+    assert table.columns[1].header in column.notices[0].message
+    assert table.column(table.columns[1].header).numbers.tolist() == [1e3, 4e3]
+    spelled_out = read(text, ["P (column D)"]).column("P (column D)")
+    assert (spelled_out.numbers.tolist(), spelled_out.notices) == ([3, 9], ())
+
+
+@pytest.mark.parametrize("levels", [1, 2, 4, 9])
+@pytest.mark.parametrize("height", [1, 2, 3])
+@pytest.mark.parametrize("names_on_top", [True, False])
+def test_merged_header_of_any_height(workbook, levels, height, names_on_top):
+    rows, merge, bottom = [], [], levels * height + 1
+    for level in range(levels):
+        rows += [[None, None, f"Group {'abcdefghi'[level]}" if level else "Loads [kN]"]] + [[]] * (height - 1)
+        merge.append(f"C{level * height + 1}:D{(level + 1) * height}")
+    rows.append([None, None, "P", "R"])
+    rows[0 if names_on_top else -1][:2] = ["id", "L [m]"]
+    merge += [f"A1:A{bottom}", f"B1:B{bottom}"] * names_on_top
+    table = read_table(workbook(rows + TESTS, merge))
+    assert [table.column(name).numbers[0] for name in "LPR"] == [1995e3, 110e3, 100e3]
+    assert table.column("id").text.tolist() == ["A1", "A2", "B1"]
+    assert not table.readings[0].left_out
+
+
+def test_long_name_of_a_merged_group_keeps_its_unit(workbook):
+    rows = [[None, None, "Loads at the end of the test [kN]"], ["id", "Year", "P", "R"]]
+    assert read_table(workbook(rows + TESTS, ["C1:D1"])).column("R").numbers[0] == 100e3
+
+
+def test_tall_merged_title_stays_a_title(workbook):
+    rows = [["Beam tests (m)"], [], ["id", "L", "P [kN]", "R [kN]"]]
+    table = read_table(workbook(rows + TESTS, ["A1:D2"]))
+    assert table.column("L").numbers[0] == 1995
+    assert [notice.code for notice in table.warnings] == ["unit-above-header"]
+
+
+def test_unit_of_a_group_passes_through_a_lower_group_without_merging(read):
+    assert read(",Loads [kN],\n,Joint,\nid,P,R\nA,1,2\nB,3,5\n").column("R").numbers.tolist() == [2e3, 5e3]
+
+
+@pytest.mark.parametrize("title", ["Loads in kN", ",Loads [kN],\n,,", "# Loads at the jack, in kN"])
+def test_unit_above_the_header_is_not_lost_without_a_word(read, title):
+    text = f"{title}\nid,P,R\nA,1,2\nB,3,5\n"
+    assert "kN" in read(text).warnings[0].message
+    assert not read(text, units={"P": "kN"}).warnings
 
 
 def test_group_may_be_named_after_a_column(workbook):

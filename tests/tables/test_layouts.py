@@ -28,12 +28,23 @@ LAYOUTS = {
     "keys without colons": "Project,Bridge\nOperator,Kim\n" + HEAD + TESTS,
     "small table first": "E,G\n210000,81000\n\n" + HEAD + TESTS,
     "comments": "# exported\n# by the logger, version 2\n" + HEAD + TESTS + "# end of file\n",
+    "comments with commas": "# Beam tests, series 4\n# Checked (two people, March): 8 read, 0 wrong, 0 unsure\n"
+    + "# Loads at the jack, in kN\n# Cast in May, cured 28 days, not cracked\n# Rig B\n"
+    + HEAD
+    + TESTS,
+    "comments with numbers": "# checked,by hand,twice,ok\n# span,4000,3000,2\n" + HEAD + TESTS,
+    "comment under the header": HEAD + "# cast in May, cured, dry\n" + TESTS,
+    "comment between tests": HEAD + FIRST + "\n# second series, cast in May, dry\n" + SECOND + "# end, of, file\n",
+    "comment above the units": "id,P,R\n# cast in May, cured, dry\n,kN,kN\n" + TESTS,
+    "units behind a hash": "id,P,R\n# units,kN,kN\n" + TESTS,
+    "described names": "id (of the beam),P_kN (peak load at the jack),R (calculated) [kN]\n" + TESTS,
     "not in A1": "\n\n" + each(HEAD + TESTS, ",,{},,"),
     "empty rows": HEAD + "\n,,\n" + FIRST + ",,\n\n" + SECOND + ",,\n",
     "double spaced": each(HEAD + TESTS, "{}\n"),
     "empty column": (HEAD + TESTS).replace(",", ",,"),
     "units row": "id,P,R\n,kN,kN\n" + TESTS,
     "bracketed units row": "id,P,R\n[-],[kN],(kN)\n" + TESTS,
+    "units row with in": "id,P,R\n,in kN,in kN\n" + TESTS,
     "labelled units row": "id,P,R\nUnits,kN,kN\n" + TESTS,
     "units row after a blank": "id,P,R\n\n-,kN,kN\n" + TESTS,
     "units row above": ",kN,kN\nid,P,R\n" + TESTS,
@@ -248,7 +259,44 @@ def test_header_with_numbers_as_names(load):
 )
 def test_no_table(load, text, cause):
     with pytest.raises(InputError, match=cause):
-        load(text)
+        load(text, ["P", "R"])
+
+
+@pytest.mark.parametrize("above", ["", "Beam tests\n\n", "# Beam tests, hall 2\n# checked, twice, by hand, ok\n"])
+@pytest.mark.parametrize("more", ["", ",shear,steel,wet"])
+def test_table_without_a_header_goes_by_letters(load, above, more):
+    text = above + each(TESTS + "Mean,142,131.25", "{}" + more)
+    for needed in ((), ("B",), ("column B",)):
+        table = load(text, needed, units={"B": "kN"})
+        assert table.column(next(iter(needed), "column B")).numbers.tolist() == LOADS
+        assert table.readings[0].header_row is None
+        assert "no-header" in codes(table)
+    assert load(text, ["B"]).find("C") is None
+
+
+def test_sheet_with_a_header_goes_before_one_without(workbook):
+    assert read_table(workbook({"Scratch": [[1, 2], [3, 5]], "Tests": [["P"], [7]]})).readings[0].sheet == "Tests"
+
+
+@pytest.mark.parametrize("first", ["#", "# id", "#id", "# of specimen"])
+@pytest.mark.parametrize("above", ["", "# Cast in May, cured 28 days, not cracked\n"])
+def test_header_behind_a_hash_is_read_if_there_is_no_other(load, first, above):
+    table = load(f"{above}{first},P [kN],R [kN]\n{FIRST}{first},P [MN],R [kN]\nB1,0.152,140\nB2,0.171,165\n")
+    assert table.column("P").numbers == pytest.approx(LOADS)
+    assert [column.name for column in table.columns] == [first, "P", "R"]
+
+
+def test_ids_that_begin_with_a_hash(load):
+    assert load("# Beam tests, hall 2, May\n" + HEAD + each(TESTS, "#{}")).column("P").numbers.tolist() == LOADS
+
+
+@pytest.mark.parametrize(("others", "warnings"), [(("EU", "AS"), []), (("shear", "bending"), ["gap-or-label"])])
+def test_na_is_a_label_among_labels_and_a_gap_among_numbers(load, others, warnings):
+    table = load(f"id,kind,P\nA1,NA,1\nA2,{others[0]},NA\nA3,{others[1]},4\nA4,n/a,9\n")
+    labels, notices = table.column("kind").labels()
+    assert (labels.tolist(), [notice.code for notice in notices]) == (["NA", *others, ""], warnings)
+    assert table.column("P").text.tolist() == ["1", "", "4", "9"]
+    assert not table.column("P").faulty.any()
 
 
 def test_merged_header_and_labels(workbook):

@@ -59,3 +59,56 @@ def test_value_and_unit_under_one_heading(read):
 def test_columns_that_only_sound_like_units(read):
     table = read("id,weight,Unit weight,f,f_unit,d,type\nA,5,24,8,20,12,bar\nB,6,25,9,21,16,bar\n")
     assert [column.numbers[0] for column in table.columns[1:6]] == [5, 24, 8, 20, 12]
+
+
+@pytest.mark.parametrize("own", ["strength_MPa (peak of the load test)", "test load [MPa]", "fy [MPa]"])
+@pytest.mark.parametrize("holder", ["load_unit", "Unit"])
+def test_column_that_states_its_unit_takes_no_other(read, own, holder):
+    table = read(f"id,test_load,{own},{holder}\nA,320,380,kN\nB,350,390,kN\n")
+    assert table.column(own).numbers.tolist() == [380, 390]
+    is_served = table.column("test_load").numbers[0] == 320e3
+    assert is_served if holder == "load_unit" else "not used for test_load" in table.warnings[0].message
+
+
+@pytest.mark.parametrize(("header", "units"), [("P [kN],Original unit", {}), ("P,Unit", {"P": "kN"})])
+def test_own_unit_wins_over_a_neighbour_with_a_warning(read, header, units):
+    column = read(f"id,{header}\nA,320,kips\nB,350,kN\n", units=units).column("P")
+    assert column.numbers.tolist() == [320e3, 350e3]
+    assert "kips" in column.notices[0].message
+
+
+def test_units_named_for_a_column_amend_its_header_with_a_warning(read):
+    column = read("id,P [kN],P_unit\nA,0.32,MN\nB,350,-\nC,360,NA\n").column("P")
+    assert column.numbers.tolist() == [320e3, 350e3, 360e3]
+    assert "MN" in column.notices[0].message
+
+
+@pytest.mark.parametrize(
+    "loads",
+    [
+        "predicted_load,failure_load",
+        "load,calc_load",
+        "cracking_load,yield_load",
+        "load_test,load_EC2",
+        "load (test),load (calc)",
+        "load at failure,calc_load",
+    ],
+)
+@pytest.mark.parametrize(
+    "other", ["span", "load_rate", "slip at test load", "test_load_ratio", "fy (from the load test)"]
+)
+def test_units_serve_every_column_of_their_kind_and_no_other(read, loads, other):
+    table = read(f"id,{loads},{other},load_unit\nA,310,330,360,kN\nB,350,340,370,kN\n")
+    assert [column.numbers[0] for column in table.columns[1:4]] == [310e3, 330e3, 360]
+
+
+def test_units_placed_by_their_position_alone_are_named_until_that_is_confirmed(read):
+    text = "id,L,P,Unit\nA,3000,110,kN\nB,4000,130,kN\n"
+    assert "used for P, and not for L" in read(text).warnings[0].message
+    assert not read(text, units={"P": "Unit"}).warnings
+    assert (
+        "used for L, P"
+        in read(text.replace("id,", "id,b,").replace(",3", ",1,3").replace(",4", ",1,4"), units={"L": "Unit"})
+        .warnings[0]
+        .message
+    )

@@ -2,7 +2,7 @@ import pint
 import pytest
 
 from calibrate.errors import InputError
-from calibrate.tables import describe_dimension, parse_quantity, parse_unit
+from calibrate.tables import ReadOptions, describe_dimension, parse_quantity, parse_unit, read_table
 
 SAME_AS_PINT = {
     "kN*m": ["kN·m", "kNm", "kN-m", "kN m", "kN.m", "KNm", "KN.M", "KNM", "knm", "kN⋅m", "kN × m", "m·kN", "кН·м"],
@@ -97,7 +97,7 @@ def test_quantities():
         ("P_exp_kN", "P_exp", 1e3), ("L, m", "L", 1e3), ("L (in)", "L", 25.4), ("L (in m)", "L", 1e3),
         ("P (test) [kN]", "P (test)", 1e3), ("P [kN] (test)", "P (test)", 1e3), ("P (test, kN)", "P (test)", 1e3),
         ("P (kN)*", "P", 1e3), ("P (kN)²", "P", 1e3), ("I (×10⁶) (mm⁴)", "I", 1e6),
-        ("f (m)", "f", 1e3), ("P（kN）", "P", 1e3),
+        ("f (m)", "f", 1e3), ("P, in kN", "P", 1e3), ("L, in m", "L", 1e3), ("P（kN）", "P", 1e3),
         ("Load (A)", "Load (A)", 1), ("P (test)", "P (test)", 1), ("P (1)", "P (1)", 1), ("f_cm", "f_cm", 1),
         ("V_k", "V_k", 1), ("b/t", "b/t", 1), ("M/Mp", "M/Mp", 1), ("fcm,cyl", "fcm,cyl", 1), ("E cm", "E cm", 1),
         ("Mass (kg)", "Mass", 1), ("Load (kg)", "Load", 9.80665), ("Bar diameter", "Bar diameter", 1),
@@ -172,6 +172,39 @@ def test_column_of_units_named_by_the_user(read):
 def test_faults_in_a_column_of_units(read):
     column = read("id,P,unit\nA,1,kN\nB,2,kN\nC,3,\nD,4,kNm\nE,5,furlong\nF,,\n").column("P")
     assert column.faulty.tolist() == [False, False, True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "factor"),
+    [
+        ("P_kN (peak load)", "P_kN", 1e3), ("P_kN (peak load)", "P", 1e3), ("P (measured) [kN]", "p", 1e3),
+        ("Failure load [at the jack]", "failure_load", 1), ("P (load at 5 mm (gauge B))", "P", 1),
+    ],
+)  # fmt: skip
+def test_name_answers_without_its_description(read, header, name, factor):
+    text = f"id\t{header}\nA\t2\n"
+    assert read(text).column(name).numbers.tolist() == [2 * factor]
+    assert not read(text, [name]).find(name).notices
+    assert read(text).find(name) is None, "it would fill a rule's optional input unasked"
+
+
+def test_short_name_gives_way_to_a_whole_one(read):
+    table = read("f_y,fy (nominal),d,D (of the hole),P (test),P (calculated)\n1,2,3,4,5,6\n", ["fy", "D", "d", "P"])
+    assert [table.column(name).numbers[0] for name in ("fy", "d", "D")] == [1, 3, 4]
+    with pytest.raises(InputError, match="could be"):
+        table.column("P")
+
+
+def test_short_name_finds_its_sheet_and_takes_a_unit(workbook):
+    sheets = {"Coupons": [["f"], [1]], "Beams": [["P (peak load)"], [2]]}
+    assert read_table(workbook(sheets), ReadOptions(units={"P": "kN"}), ["P"]).column("P").numbers.tolist() == [2e3]
+    assert read_table(workbook(sheets | {"Exact": [["P"], [3]]}), needed=["P"]).column("P").numbers.tolist() == [3]
+
+
+def test_unit_within_a_description_is_warned_of(read):
+    column = read("id,P (peak load in kN)\nA,2\n").column("P")
+    assert column.numbers.tolist() == [2]
+    assert '"kN"' in column.notices[0].message
 
 
 def test_names(read):

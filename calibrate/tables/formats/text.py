@@ -123,11 +123,13 @@ def _stated_separator(stated: str | None) -> str | None:
 def _detect_separator(sample: list[str]) -> str:
     """Return the separator that gives a header as wide as the rows below it, and the most numbers."""
     lines = [line.rstrip("\n") for line in sample if line.strip()]
+    lines = [line for line in lines if not _is_prose(line)] or lines
     lines = lines[:100] + lines[100:][-100:]
     lone_numbers = sum(cell_number(line.strip()) is not None for line in lines if " " not in line.strip())
     is_one_column = lone_numbers > len(lines) / 2 and not any(sign in line for line in lines for sign in "\t;")
     if is_one_column and not any("," in line and not re.search(r"\d,\d", line) for line in lines):
-        return ";" if any("," in line for line in lines) else ","
+        # One name above the numbers shows that their commas part no columns.
+        return ";" if lone_numbers < len(lines) and any("," in line for line in lines) else ","
 
     def merit(sign: str) -> tuple[bool, int, int]:
         rows = [line.split() if sign == " " else _fields(line, sign) for line in lines]
@@ -144,6 +146,11 @@ def _detect_separator(sample: list[str]) -> str:
     merits = {sign: merit(sign) for sign in SEPARATORS.values() if any(sign in line for line in lines)}
     best = max(merits, key=merits.__getitem__, default=",")
     return best if merits and any(merits[best]) else ","
+
+
+def _is_prose(line: str) -> bool:
+    """Tell a comment, which says nothing of the separator, from a header behind a #."""
+    return re.match(r"#\D*?[^\W\d]{2,} [a-z]{2,} [a-z]{2,}", line) is not None
 
 
 def _fields(line: str, sign: str) -> list[str]:
