@@ -191,7 +191,7 @@ def _origins(sheet: Sheet, kinds: Kinds, block: Block) -> dict[int, Indices]:
     for area in sheet.merged:
         if first_row <= area.top < area.bottom and (corner := sheet.corner_of(area)):
             top, left = corner
-            first, last = np.searchsorted(tests, [top, np.searchsorted(sheet.rows, area.bottom, "right")])
+            first, last = np.searchsorted(tests, [top, int(np.searchsorted(sheet.rows, area.bottom, "right"))])
             origins[left][first:last] = top
     unused = {column for column in block.header.headings if not kinds[tests, column].any()}
     for row in block.verdicts if unused else ():

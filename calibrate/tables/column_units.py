@@ -10,7 +10,7 @@ from calibrate.arrays import Array
 from calibrate.errors import InputError, Notice, listing
 from calibrate.tables.headings import may_be_name, spells_unit
 from calibrate.tables.kinds import NUMBER, TEXT
-from calibrate.tables.names import best_matches, folded, split_description, undescribed
+from calibrate.tables.names import BRACKETS, best_matches, folded, split_description, undescribed
 from calibrate.tables.stacking import is_units_row
 from calibrate.tables.table import ambiguous_name, unknown_name
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit
@@ -28,7 +28,6 @@ _MOST_ROWS, _LIKE_SIZE = 0.6, 4
 # Sizes decide whether two columns share their units if one answer leaves this much more scatter than the other.
 _TELLING_FACTOR = 2
 _ROLE_WORD = re.compile(r"(?i)exp|test|meas|obs|pred|calc|theo|model|code|failure|ultimate|^r_?[et]$")
-_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
 _PREPOSITION = re.compile(r"(?i)[ _](?:at|to|per|under|from|during|after|before|over|bei)[ _]")
 _OTHER_QUANTITIES = frozenset(
     {"ratio", "factor", "rate", "speed", "time", "duration", "age", "year", "cycles", "number", "no", "count", "cov"}
@@ -96,9 +95,9 @@ def link_unit_columns(columns: Sequence[ColumnCells]) -> list[Notice]:
                 neighbours[holder] = neighbour
     free = [column for column in columns if column not in spoken_for]
     for holder in [*holders, *named]:
-        owner = next(iter(_served(columns, holder)), neighbours.get(holder))
-        if owner and (holder.kinds == TEXT).any():
-            _share(free, owner, holder, is_named=holder in named)
+        first = next(iter(_served(columns, holder)), neighbours.get(holder))
+        if first and (holder.kinds == TEXT).any():
+            _share(free, first, holder, is_named=holder in named)
     for column in others:
         if column not in holders and _is_called_unit(column) and (column.kinds == TEXT).any():
             _warn_of_unknown_units(_neighbour(columns, column, looks_right=False), column)
@@ -190,7 +189,7 @@ def _is_kin(column: ColumnCells, holder: ColumnCells) -> bool:
     """Tell whether a column is a kind of what the holder is named after. For load_unit, axial_load, load_test and
     "load at failure" are; load_rate, "slip at peak load" and "strength (from the load test)" are not."""
     subject = _words(next(iter(_subjects(holder)), ""))
-    bare = _BRACKETS.sub(" ", column.heading.name)
+    bare = BRACKETS.sub(" ", column.heading.name)
     head = _words(_PREPOSITION.split(bare)[0])
     return bool(subject) and subject <= head and _OTHER_QUANTITIES.isdisjoint(head - subject) and "/" not in bare
 
@@ -261,7 +260,9 @@ def _share(columns: Sequence[ColumnCells], owner: ColumnCells, holder: ColumnCel
         if is_like_in_size:
             # Where the unit changes, a column that shares it keeps its ratio to the owner; any other jumps.
             evidence = np.ptp((own - converted)[both]) - np.ptp((own - sizes)[both])
-            seems_to_share = evidence > 0 if abs(evidence) > np.log(_TELLING_FACTOR) else _named_alike(owner, column)
+            seems_to_share = (
+                bool(evidence > 0) if abs(evidence) > np.log(_TELLING_FACTOR) else _named_alike(owner, column)
+            )
         if seems_to_share and (is_kin or not is_named):
             column.units_beside = holder
             _warn_of_sharing(column, holder, f"were used, as for {owner.heading.name}")

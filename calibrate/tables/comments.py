@@ -6,6 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Indices, Mask
 from calibrate.tables.header import is_comment, names_in
+from calibrate.tables.headings import split_heading
 from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds
 from calibrate.tables.sheet import Sheet, shown
 from calibrate.tables.stacking import is_units_row
@@ -20,12 +21,14 @@ def join_comments(sheet: Sheet, kinds: Kinds, header_row: int | None) -> None:
         return
     is_marked = kinds[:, 0] == TEXT
     is_marked[is_marked] = list(map(is_comment, sheet.cells[is_marked, 0].tolist()))
-    if not is_marked.any() or is_marked.all():
+    if not is_marked.any():
         return
     has_numbers = (kinds == NUMBER).any(axis=1)
-    first_plain, tests = int(is_marked.argmin()), np.flatnonzero(has_numbers & ~is_marked)
-    # A line with numbers may be a test whose id begins with #, unless the header is yet to come.
-    is_comment_row = is_marked & ~has_numbers
+    # A marked line with numbers may be a test whose id begins with #, unless the header is yet to come.
+    is_comment_row, is_test = is_marked & ~has_numbers, has_numbers & ~is_marked
+    last = np.flatnonzero(is_test).max(initial=0)
+    is_test[last:] = has_numbers[last:]
+    first_plain, tests = int(is_marked.argmin()), np.flatnonzero(is_test)
     if len(tests) and any(_heads(kinds, row, tests[0]) for row in range(first_plain, tests[0]) if not is_marked[row]):
         is_comment_row[:first_plain] = True
     for gap in np.unique(np.searchsorted(tests, np.flatnonzero(is_comment_row))).tolist():
@@ -48,13 +51,20 @@ def _header_lines(sheet: Sheet, kinds: Kinds, is_marked: Mask, tests: Indices, g
     units = [row for row in rows if _gives_units(sheet, kinds, row, test)]
     others = [row for row in rows if row not in units]
     marked = [row for row in others if is_marked[row]]
+    groups = [row for row in marked if row + 1 in others and _names_groups(sheet, kinds, row, test)]
     if not marked or any(_heads(kinds, row, test) for row in others if not is_marked[row]):
-        return units
+        return units + groups
     fitting = [row for row in marked if _fits(sheet, kinds, row, test)]
     if gap and ((kinds[start - 1] == NUMBER) == (kinds[test] == NUMBER)).all():
         known = set().union(*(names_in(sheet, row) for row in range(tests[0])))
         fitting = [row for row in fitting if len(names_in(sheet, row) & known) > 1]
-    return units + fitting
+    return units + groups + fitting
+
+
+def _names_groups(sheet: Sheet, kinds: Kinds, row: int, test: int) -> bool:
+    """Tell whether a line is the upper row of a header, as "# of bolts, Load (kN)" is."""
+    has_unit = any(text.endswith((")", "]")) and split_heading(text).unit for text in map(shown, sheet.cells[row, 1:]))
+    return bool(has_unit or kinds[row + 1, 0] == EMPTY) and not _is_sentence(sheet, kinds, row, test)
 
 
 def _gives_units(sheet: Sheet, kinds: Kinds, row: int, test: int) -> bool:
@@ -63,10 +73,13 @@ def _gives_units(sheet: Sheet, kinds: Kinds, row: int, test: int) -> bool:
 
 
 def _fits(sheet: Sheet, kinds: Kinds, row: int, test: int) -> bool:
-    """Tell whether a line reaches over the numbers of the test below it, and is no sentence with commas."""
+    reaches_all_numbers = np.flatnonzero(kinds[row])[-1] >= np.flatnonzero(kinds[test] == NUMBER)[-1]
+    return bool(reaches_all_numbers) and not _is_sentence(sheet, kinds, row, test)
+
+
+def _is_sentence(sheet: Sheet, kinds: Kinds, row: int, test: int) -> bool:
     filled = np.flatnonzero(kinds[row])
     first, *others = (shown(cell) for cell in sheet.cells[row, filled])
     is_as_wide = filled[-1] == np.flatnonzero(kinds[test])[-1]
     begins_sentence = len(first.lstrip("#").split()) >= _WORDS_OF_A_SENTENCE
-    is_sentence = any(map(_CLAUSE.fullmatch, others)) and (begins_sentence or not is_as_wide)
-    return bool(filled[-1] >= np.flatnonzero(kinds[test] == NUMBER)[-1]) and not is_sentence
+    return any(map(_CLAUSE.fullmatch, others)) and (begins_sentence or not is_as_wide)

@@ -194,7 +194,8 @@ def _continues_above(sheet: Sheet, kinds: Kinds, row: int, last: int, numeric: M
         return True
     texts = _texts(sheet, row)
     filled = [column for column, text in enumerate(texts) if text]
-    below = np.flatnonzero(kinds[row + 1 : last + 1].any(axis=0))
+    # A merged cell shows which columns it heads, so it is no title if the table is wider.
+    below = np.flatnonzero(kinds[row + 1 : last + 1 if sheet.merged_across(row) else row + 2].any(axis=0))
     if not filled or np.isin(kinds[row], (NUMBER, UNUSABLE)).any():
         return False
     if any(texts[column].endswith((":", "=")) or len(texts[column]) > _LONGEST_GROUP_NAME for column in filled):

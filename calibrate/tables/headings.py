@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from calibrate.tables.names import split_description, tidy
+from calibrate.tables.names import BRACKETS, split_description, tidy
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit, plain_signs
 
-_BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}|（[^（）]*）")
 _SPELLED_OUT = re.compile(r"\n|, |\s+in\s+|\s+/\s*")
 _ATTACHED = re.compile(r"[\s_/,]")
 # Without a bracket, only what can be no subscript is a unit: f_cm, V_k, P_t and M/Mp have none.
@@ -92,7 +91,7 @@ def split_heading(text: str) -> Heading:
 
 
 def _split(text: str, header: str) -> Heading:
-    for bracket in reversed(list(_BRACKETS.finditer(header))):
+    for bracket in reversed(list(BRACKETS.finditer(header))):
         before, inside, after = header[: bracket.start()], bracket[0][1:-1].strip(), header[bracket.end() :]
         after = re.sub(r"^\s*(?:[*†‡]+|[¹²³⁴⁵ᵃᵇᶜ]+\)?)$", "", after)
         name = tidy(f"{before.rstrip(' ,')} {after}")
@@ -138,7 +137,7 @@ def _described(header: str) -> Heading:
 
 def _with_scale_bracket(heading: Heading) -> Heading:
     """Join the two brackets of I (×10⁶) (mm⁴)."""
-    brackets = _BRACKETS.findall(heading.name)
+    brackets = BRACKETS.findall(heading.name)
     if heading.unit and brackets and (name := tidy(heading.name.replace(brackets[-1], ""))):
         for scale, unit in ((brackets[-1][1:-1], heading.unit.label), (heading.unit.label, brackets[-1][1:-1])):
             if "10" in scale and parse_unit(scale) and (whole := parse_unit(f"{scale} {unit}")):

@@ -95,9 +95,10 @@ def _without_header(sheet: Sheet, kinds: Kinds, needed: Collection[str]) -> Head
     numeric = numeric_columns_from(kinds, first)
     fields = (start[: first + 1] != EMPTY).sum(axis=1)
     has_titles_only = first == 0 or (fields[:first].max() == 1 and min(fields[first], numeric.sum()) > 1)
-    is_named = (kinds[first, numeric] == TEXT).any() or any(
-        names_in(sheet, row).intersection(names) for row in range(first + 1)
-    )
+    written = set().union(*(names_in(sheet, row) for row in range(first + 1)))
+    # A word over numbers is a name, as in "Time, 1, 2". If letters are asked for, it is a fault in the first test.
+    has_word = (kinds[first, numeric] == TEXT).any() and (not needed or written.intersection(map(folded, needed)))
+    is_named = has_word or written.intersection(names)
     if not has_titles_only or is_named or max(header_candidates(sheet, kinds), default=-1) >= first:
         return None
     filled = np.flatnonzero(kinds[first:].any(axis=0)).tolist()

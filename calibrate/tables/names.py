@@ -9,7 +9,7 @@ _LOOK_ALIKES = str.maketrans(
     "ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаеорсух−–—‐‑’′‘`´∆∅⌀[]{}",
     "ABEZHIKMNOPTYXoABEKMHOPCTXaeopcyx-----'''''ΔØØ()()",
 )
-_BRACKET = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
+BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}|（[^（）]*）")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 
 
@@ -67,9 +67,9 @@ def _matches(name: str, candidates: Sequence[Sequence[str]], levels: Sequence[Ca
 
 def split_description(name: str) -> tuple[str, str]:
     """Return "P" and "peak load" for "P (peak load)". What may be a misspelt unit, as in "P [kNN]", is none."""
-    for found in _BRACKET.finditer(name):
+    for found in BRACKETS.finditer(name):
         inside, rest = found[0][1:-1].strip(), tidy(name[: found.start()] + " " + name[found.end() :])
-        is_word = found[0][0] == "(" and re.fullmatch(r"[^\W\d_]{4,}", inside) and inside[1:].islower()
+        is_word = found[0][0] in "(（" and re.fullmatch(r"[^\W\d_]{4,}", inside) and inside[1:].islower()
         if found.start() and (is_word or (" " in inside and re.search(r"[^\W\d_]{3}", inside))):
             return rest, inside
     return name, ""

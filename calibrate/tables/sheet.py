@@ -106,7 +106,7 @@ class Sheet:
                 steps[row] -= "".join(self.cells[row]).count("\n")
         after_blank = np.concatenate([[False], steps > steps.min(initial=2)])
         # The lower rows of a merged cell hold nothing, but the user sees no gap there.
-        return after_blank & (self.rows > np.roll(self._merged_down_to, 1) + 1)
+        return np.asarray(after_blank & (self.rows > np.roll(self._merged_down_to, 1) + 1))
 
     def is_merged_with_next(self, row: int) -> bool:
         """Tell whether a merged cell reaches from this row, or from above it, into the next."""

@@ -54,3 +54,21 @@ def test_draft_keeps_the_options_and_any_name(workbook):
         "units": options.units,
         "id": "",
     }
+
+
+def test_table_without_a_header_is_said_to_have_none(cli, text_file):
+    path = text_file("# Tests on bolts, hall 2\n11.0,10\n21.0,20\n33.0,30\n42.0,40\n")
+    assert "4 rows, 2 columns\nNo header" in cli("inspect", path).out
+    assert "no row of column names" in cli("init", "bolts", "--from", path).out
+    results = cli("run", path, "--re", "A", "--rt", "B", "--json", "--outputs", "json").json
+    assert results["groups"][0]["b"] == pytest.approx(3200 / 3000)
+    assert "no-header" in [warning["code"] for warning in results["warnings"]]
+
+
+def test_na_is_a_group_but_no_shared_id(cli, text_file):
+    rows = [f"{'NA' if n < 2 else n},{'NA' if n < 4 else 'EU'},{11 * n + 12 + n % 2},{10 * n + 10}" for n in range(8)]
+    path = text_file("\n".join(["id,region,P,R", *rows]))
+    flags = ["--re", "P", "--rt", "R", "--id", "id", "--group-by", "region", "--json", "--outputs", "json"]
+    groups = {group["name"]: group for group in cli("run", path, *flags).json["groups"]}
+    assert set(groups) == {"NA", "EU"}
+    assert [test["id"] for test in groups["NA"]["tests"]] == ["row 2", "row 3", "2", "3"]

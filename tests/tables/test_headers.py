@@ -117,7 +117,7 @@ def test_tall_merged_title_stays_a_title(workbook):
 
 
 def test_unit_of_a_group_passes_through_a_lower_group_without_merging(read):
-    assert read(",Loads [kN],\n,Joint,\nid,P,R\nA,1,2\nB,3,5\n").column("R").numbers.tolist() == [2e3, 5e3]
+    assert read("Bolt,Loads [kN],\n,Joint,\nid,P,R\nA,1,2\nB,3,5\n").column("R").numbers.tolist() == [2e3, 5e3]
 
 
 @pytest.mark.parametrize("title", ["Loads in kN", ",Loads [kN],\n,,", "# Loads at the jack, in kN"])

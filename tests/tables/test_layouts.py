@@ -274,6 +274,17 @@ def test_table_without_a_header_goes_by_letters(load, above, more):
     assert load(text, ["B"]).find("C") is None
 
 
+@pytest.mark.parametrize(
+    ("text", "loads"), [("4,226\n5,286\n", [226, 286]), ("A1;4,5;226\nA2;5;286,25\nA3;6;1322\n", [4.5, 5, 6])]
+)
+def test_separator_of_a_table_without_a_header(read, text, loads):
+    assert read(text).column("column B").numbers.tolist() == loads
+
+
+def test_first_test_with_a_fault_is_no_header(load):
+    assert load("A0,about 90,85\n" + TESTS, ["B", "C"]).column("B").faulty.tolist() == [True] + [False] * 4
+
+
 def test_sheet_with_a_header_goes_before_one_without(workbook):
     assert read_table(workbook({"Scratch": [[1, 2], [3, 5]], "Tests": [["P"], [7]]})).readings[0].sheet == "Tests"
 
@@ -286,8 +297,9 @@ def test_header_behind_a_hash_is_read_if_there_is_no_other(load, first, above):
     assert [column.name for column in table.columns] == [first, "P", "R"]
 
 
-def test_ids_that_begin_with_a_hash(load):
-    assert load("# Beam tests, hall 2, May\n" + HEAD + each(TESTS, "#{}")).column("P").numbers.tolist() == LOADS
+@pytest.mark.parametrize("header", [HEAD, "# " + HEAD, "# of test,Load (kN),\n,P,R\n"])
+def test_ids_that_begin_with_a_hash(load, header):
+    assert load("# Beam tests, hall 2\n" + header + each(TESTS, "#{}")).column("P").numbers.tolist() == LOADS
 
 
 @pytest.mark.parametrize(("others", "warnings"), [(("EU", "AS"), []), (("shear", "bending"), ["gap-or-label"])])

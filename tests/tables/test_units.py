@@ -178,6 +178,7 @@ def test_faults_in_a_column_of_units(read):
     ("header", "name", "factor"),
     [
         ("P_kN (peak load)", "P_kN", 1e3), ("P_kN (peak load)", "P", 1e3), ("P (measured) [kN]", "p", 1e3),
+        ("P_kN （peak load）", "P", 1e3),
         ("Failure load [at the jack]", "failure_load", 1), ("P (load at 5 mm (gauge B))", "P", 1),
     ],
 )  # fmt: skip

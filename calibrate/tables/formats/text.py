@@ -140,6 +140,8 @@ def _detect_separator(sample: list[str]) -> str:
         width, count = widths.most_common(1)[0]
         headed = any(len(row) >= width and found < max(numbers) / 2 for row, found in zip(rows, numbers, strict=True))
         headed = headed and sign != " " and count >= sum(sign in line for line in lines) / 4
+        # Without a header, only tabs or semicolons in every line tell separators from decimal commas.
+        headed = headed or (sign in "\t;" and count == sum(any(map(str.isdigit, line)) for line in lines))
         common = sum(sign in line for line in lines) >= sum(any(map(str.isdigit, line)) for line in lines) / 2
         return headed and common, sum(found for row, found in zip(rows, numbers, strict=True) if len(row) > 1), 0
 
