@@ -33,7 +33,7 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def build_table(
-    path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, options: ReadOptions, needed: Collection[str] = ()
+    path: Path | None, sheet: Sheet, kinds: Kinds, block: Block, options: ReadOptions, needed: Collection[str]
 ) -> Table:
     if len(block.tests) > MAX_ROWS:
         raise too_many_rows(sheet.title)

@@ -193,7 +193,9 @@ def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: 
     return best
 
 
-def table_from_frame(frame: Any, options: ReadOptions = _AS_FOUND, name: str = "the DataFrame") -> Table:
+def table_from_frame(
+    frame: Any, options: ReadOptions = _AS_FOUND, name: str = "the DataFrame", needed: Collection[str] = ()
+) -> Table:
     """Return a pandas DataFrame as a table. Its rows are counted from 1, and a named index is a column."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -210,7 +212,7 @@ def table_from_frame(frame: Any, options: ReadOptions = _AS_FOUND, name: str = "
     levels = [list(level) for level in zip_longest(*labels, fillvalue="")]
     header = Header(range(1), 0, stacked_headings(levels, name_rows(levels, numeric), numeric))
     block = judged_block(sheet, kinds, Block(header, np.arange(1, len(kinds))))
-    return build_table(None, sheet, kinds, block, replace(options, header_row=None))
+    return build_table(None, sheet, kinds, block, replace(options, header_row=None), needed)
 
 
 def _label_text(label: object) -> str:

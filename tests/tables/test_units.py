@@ -1,8 +1,9 @@
+import pandas as pd
 import pint
 import pytest
 
 from calibrate.errors import InputError
-from calibrate.tables import ReadOptions, describe_dimension, parse_quantity, parse_unit, read_table
+from calibrate.tables import ReadOptions, describe_dimension, parse_quantity, parse_unit, read_table, table_from_frame
 
 SAME_AS_PINT = {
     "kN*m": ["kN·m", "kNm", "kN-m", "kN m", "kN.m", "KNm", "KN.M", "KNM", "knm", "kN⋅m", "kN × m", "m·kN", "кН·м"],
@@ -200,6 +201,11 @@ def test_short_name_finds_its_sheet_and_takes_a_unit(workbook):
     sheets = {"Coupons": [["f"], [1]], "Beams": [["P (peak load)"], [2]]}
     assert read_table(workbook(sheets), ReadOptions(units={"P": "kN"}), ["P"]).column("P").numbers.tolist() == [2e3]
     assert read_table(workbook(sheets | {"Exact": [["P"], [3]]}), needed=["P"]).column("P").numbers.tolist() == [3]
+
+
+def test_short_name_in_a_data_frame():
+    table = table_from_frame(pd.DataFrame({"Failure load (at the jack)": [2, 5]}), needed=["Failure load"])
+    assert table.find("Failure load").numbers.tolist() == [2, 5]
 
 
 def test_unit_within_a_description_is_warned_of(read):
