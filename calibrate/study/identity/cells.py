@@ -65,18 +65,21 @@ class Cells:
         """A cell whose column is gone may stand under another header. If it does not, it neither agrees nor differs."""
         size, columns = len(self.table), {name: self.table.find(name) for name in cells}
         unnamed = [column for column in self.table.columns if column.is_numeric and column not in columns.values()]
+        unnamed = [column for column in unnamed if not is_running_number(column, self._parts[0])]
+        # The result is written first.
+        renamed_result = None if set(self.roles.results) & set(columns.values()) else next(iter(columns))
         agreeing, misfit, has_result = np.zeros(size, dtype=np.intp), np.zeros(size), np.ones(size, dtype=bool)
         differing = {}
-        for position, (name, column) in enumerate(columns.items()):
-            tried = [self._misfits(each, cells[name]) for each in ([column] if column else unnamed)]
+        for name, column in columns.items():
+            candidates = (self.roles.results or unnamed) if name == renamed_result else unnamed
+            tried = [self._misfits(each, cells[name]) for each in ([column] if column else candidates)]
             misfits = np.min([np.full(size, np.inf), *tried], axis=0)
             agrees = np.isfinite(misfits)
             agreeing += agrees
             misfit += np.where(agrees & (misfits > _SAME), misfits, 0)
             if column:
                 differing[column] = ~agrees & np.array([at is not None for at in column.positions])[self.table.part]
-            # The result is written first.
-            if column in self.roles.results or (column is None and position == 0):
+            if column in self.roles.results or (column is None and name == renamed_result):
                 has_result &= agrees
         return Likeness(agreeing, differing, misfit, has_result)
 

@@ -55,6 +55,13 @@ def test_an_exclusion_never_falls_on_another_test(run_files, joints, seventh, sa
     assert "left out (slipped), but no single row has its values" in said(result, "exclusion-not-found")
 
 
+@pytest.mark.parametrize("column", ["No", "P_calc [kN]"])
+def test_a_cell_under_an_unknown_header_is_not_sought_in_just_any_column(run_files, joints, said, uses, column):
+    result = run_files(joints, exclude={"bad": {"reason": "bent", "cells": {"Q": float(joints.loc[3, column])}}})
+    assert uses(result, joints)
+    assert "bent" in said(result, "exclusion-not-found")
+
+
 def test_cells_that_fit_two_different_tests_choose_neither(run_files, joints, said, uses):
     joints.loc[[3, 9], "P_test [kN]"] = 400
     result = run_files(joints, exclude={"the low one": {"reason": "bent", "cells": {"P_test": 400}}})
