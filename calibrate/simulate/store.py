@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from calibrate.errors import InputError
+from calibrate.output.folder import explain_write_error
 from calibrate.simulate.engines import CaseResult
 
 FINISHED = "finished-cases.jsonl"
@@ -44,7 +45,4 @@ def keep(folder: Path, results: Iterable[CaseResult]) -> None:
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written: {error.strerror}. Free some space and call again, or choose another folder "
-            "with --out."
-        ) from None
+        raise InputError(explain_write_error(error, folder)) from None

@@ -165,7 +165,7 @@ def _read_in_their_place(study: Study, folder: Path, data: Any) -> Table:
             options = replace(_options(settings), sheet=None if is_text else settings.sheet)
             table, renewed = read_table(path, options, needed_columns(study)), []
     else:
-        table = table_from_frame(data, replace(_options(settings), sheet=None))
+        table = table_from_frame(data, replace(_options(settings), sheet=None), needed=needed_columns(study))
     if all(source in renewed for source in settings.sources):
         return table
     unread = "the other files" if renewed else "those"

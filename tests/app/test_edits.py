@@ -100,7 +100,7 @@ def test_the_reader_asks_for_the_sheet_and_shows_what_it_left_out(page, workbook
     [
         ("id;F;G\nA;1,234;5\nB;2,345;6\n", ("decimal",), "comma", "1,234<select"),
         ("id,F\nA,12 kN\nB,13 kN\nC,14\n", ("units", "F"), "kN", "14<input"),
-        ("1,2\n3,4\n5,6\n", ("header_row",), "1", "Names are here"),
+        ("id,F\nA,x\nB,y,z\n", ("header_row",), "1", "Names are here"),
     ],
 )
 def test_a_question_stands_beside_its_cell_until_it_is_answered(page, table, field, answer, asked):

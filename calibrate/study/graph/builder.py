@@ -23,6 +23,7 @@ from calibrate.study.graph.origins import Origin, Source, written
 from calibrate.study.graph.symbols import ColumnReaders, with_columns_for_constants
 from calibrate.study.settings import Variable
 from calibrate.tables import Column, Table, describe_dimension
+from calibrate.tables.numbers import LABEL_LIKE_A_GAP
 from calibrate.tables.units import NUMBER, Dimension
 
 
@@ -236,6 +237,10 @@ class GraphBuilder:
         key = key_of(f"\0column {self.table.columns.index(column)}", as_text=as_text)
         if key not in self._leaves:
             cells, notices = column.labels() if as_text else (column.numbers, column.notices)
+            if as_text and self._quantity(name):
+                # No built-in rule has a choice of that name, so here it is a gap.
+                cells = np.where(cells == LABEL_LIKE_A_GAP, "", cells)
+                notices = [notice for notice in notices if notice.code != "gap-or-label"]
             self.notices += notices
             self._leaves[key], self.columns[key] = Leaf(column, cells, as_text), column
             self.dimensions[key] = column.unit.dimension if not as_text and column.unit else None

@@ -70,7 +70,7 @@ class DataSettings(FileSettings):
         description="Whether the results come from simulations, not from tests; or a condition for the rows that do.",
     )
     unused: OneOrMore = Field(
-        [], description="Columns that bear the name of a model's input, and are known not to be read."
+        [], description="Columns that bear the name of a model's input, but do not change r_t."
     )
 
     @property

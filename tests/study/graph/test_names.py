@@ -185,6 +185,12 @@ def test_columns_that_agree_with_the_rule_draw_no_warning():
     assert found.overriding_columns == []
 
 
+def test_na_in_a_column_of_choices_leaves_the_choice_to_the_rule():
+    found = resistances(WELDED | {"curve": ["a", "NA", "a"]}, COLUMN)
+    assert r_t(found) == approx(welded_column(alpha=np.array([0.21, 0.49, 0.21])))
+    assert "read as a label" not in said(found)
+
+
 def test_a_column_that_is_listed_as_unused_and_is_read_is_named():
     assert '"k" is listed as unused, but is read' in said(resistances(WELDED | {"k": 0.7}, COLUMN, {"unused": "k"}))
 
