@@ -23,12 +23,16 @@ def joints():
 
 @pytest.fixture
 def run_files(tmp_path):
-    """Save each table as a file, and run the study that joins them."""
+    """Run the study that joins these tables or files."""
+
+    def saved(table, name):
+        if not isinstance(table, pd.DataFrame):
+            return table
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+        return tmp_path / f"{name}.csv"
 
     def run(*frames, model=None, **data):
-        files = [tmp_path / f"{letter}.csv" for letter in "abcdefgh"[: len(frames)]]
-        for frame, file in zip(frames, files, strict=True):
-            frame.to_csv(file, index=False)
+        files = [saved(frame, letter) for frame, letter in zip(frames, "abcdefgh", strict=False)]
         sources = [{"file": file} for file in files[1:]]
         study = {
             "data": {"file": files[0], "sources": sources, "r_e": "P_test", **data},
