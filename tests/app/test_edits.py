@@ -232,3 +232,15 @@ def test_the_rule_screen_asks_for_a_unit_that_r_e_lacks(page):
     assert "V_test [MN]" in page.words("rule")
     page.set("data", "r_e", text="d")
     assert "Its unit" not in page.words("rule")
+
+
+def test_a_column_that_is_not_taken_can_be_chosen_where_the_warning_says(page):
+    study = '[data]\nfile = "a.csv"\nr_e = "N_u"\n[model]\nname = "en1993-column"\ngrade = "S235"\naxis = "z"'
+    tests = "".join(
+        f"300,200,10,12,15,260,{L},{N}\n" for L, N in ((2000, 1800), (3000, 1500), (4000, 1150), (5000, 900))
+    )
+    page.drop({"columns.toml": study, "a.csv": "h,b,t_w,t_f,R,f_y,L,N_u [kN]\n" + tests})
+    assert "If it is r, choose that column on the Rule screen" in page.calculated()
+    assert "Column of r" in page.html("rule")
+    page.set("input", "r", "column", text="R")
+    assert "is not taken as r" not in page.calculated()

@@ -69,9 +69,7 @@ class DataSettings(FileSettings):
         False,
         description="Whether the results come from simulations, not from tests; or a condition for the rows that do.",
     )
-    unused: OneOrMore = Field(
-        [], description="Columns that bear the name of a model's input, but do not change r_t."
-    )
+    unused: OneOrMore = Field([], description="Columns that bear the name of a model's input, but do not change r_t.")
 
     @property
     def reasons(self) -> dict[str, str]:
