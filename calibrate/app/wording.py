@@ -23,10 +23,18 @@ _PAGE_TERMS = {
     ),
     r" (?:See )?`calibrate models[^`]*`(?: shows other ways)?\.": "",
     r"Confirm it with \[variables\.[^\]]*\] column = .*": "Check that on the Rule screen.",
+    r'(If it is \w+), write \[variables\.\w+\] column = ".*?"': r"\1, choose that column on the Rule screen",
+    r'write \[variables\.\w+\] (?:column = ".*?"|value = 1)': r"\g<0> in the study's file",
+    r"give the number a name under \[variables\]": "write a name in its place, and give its value on the Rule screen",
     r"under \[variables\.[^\]]*\]": "on the Rule screen",
     r"\[variables\.[^\]]*\] says": "the table of scatter says",
     r"Say which unit this number has: unit = \"(.*?)\"": r"Write the number with its unit, as in 1 \1",
     r"give its id and a reason under \[data\.exclude\]": "click it in a plot",
+    r"(\([\d,]+ repeats?\)): .*": r"\1. They are named at the top of this screen.",
+    r" If it is still among the tests, correct its cells under .*": " If it is still there, leave it out again.",
+    r"(?:If these are the right ones, write|To say which you mean, replace its entry) under \[data\.exclude\].*": (
+        "The page keeps them the same tests when you bring another file."
+    ),
     r"the column in group_by": "groups by that column",
     r'Choose critical_moment = "solver"': 'Choose the critical moment "solver" on the Rule screen',
     r"(?:under|from) \[(?:annex_d|data|reliability|simulation)\]": r"\g<0> in the study's file",

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
-from calibrate.tables.names import tidy
+from calibrate.tables.names import BRACKETS, split_description, tidy
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit, plain_signs
 
-_BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}|（[^（）]*）")
 _SPELLED_OUT = re.compile(r"\n|, |\s+in\s+|\s+/\s*")
 _ATTACHED = re.compile(r"[\s_/,]")
 # Without a bracket, only what can be no subscript is a unit: f_cm, V_k, P_t and M/Mp have none.
@@ -91,7 +91,7 @@ def split_heading(text: str) -> Heading:
 
 
 def _split(text: str, header: str) -> Heading:
-    for bracket in reversed(list(_BRACKETS.finditer(header))):
+    for bracket in reversed(list(BRACKETS.finditer(header))):
         before, inside, after = header[: bracket.start()], bracket[0][1:-1].strip(), header[bracket.end() :]
         after = re.sub(r"^\s*(?:[*†‡]+|[¹²³⁴⁵ᵃᵇᶜ]+\)?)$", "", after)
         name = tidy(f"{before.rstrip(' ,')} {after}")
@@ -117,12 +117,27 @@ def _split(text: str, header: str) -> Heading:
             spelled_out = pattern is _SPELLED_OUT and is_long_enough and not is_ordinary_word(rest)
             if (clear or spelled_out) and re.search(r"[^\W\d]", name) and (unit := parse_unit(spelling)):
                 return Heading(name, header, unit)
+    return _described(header)
+
+
+def _described(header: str) -> Heading:
+    """Find the unit of "P_kN (peak load)". One within the description may be that of something else."""
+    rest, description = split_description(header)
+    if description and (bare := _split(rest, rest)).unit:
+        return Heading(f"{bare.name} ({description})", header, bare.unit)
+    for before, word in pairwise(["", *re.split(r"[\s,;:]+", description)]):
+        if is_unmistakable_unit(word) and not before[-1:].isdigit():
+            assumption = (
+                f'the "{word}" in its description was not read as its unit, so its numbers stand as they are. '
+                "If it is, state it with --unit (units in a study)."
+            )
+            return Heading(header, header, assumption=assumption)
     return Heading(header, header)
 
 
 def _with_scale_bracket(heading: Heading) -> Heading:
     """Join the two brackets of I (×10⁶) (mm⁴)."""
-    brackets = _BRACKETS.findall(heading.name)
+    brackets = BRACKETS.findall(heading.name)
     if heading.unit and brackets and (name := tidy(heading.name.replace(brackets[-1], ""))):
         for scale, unit in ((brackets[-1][1:-1], heading.unit.label), (heading.unit.label, brackets[-1][1:-1])):
             if "10" in scale and parse_unit(scale) and (whole := parse_unit(f"{scale} {unit}")):

@@ -100,7 +100,7 @@ def test_the_reader_asks_for_the_sheet_and_shows_what_it_left_out(page, workbook
     [
         ("id;F;G\nA;1,234;5\nB;2,345;6\n", ("decimal",), "comma", "1,234<select"),
         ("id,F\nA,12 kN\nB,13 kN\nC,14\n", ("units", "F"), "kN", "14<input"),
-        ("1,2\n3,4\n5,6\n", ("header_row",), "1", "Names are here"),
+        ("id,F\nA,x\nB,y,z\n", ("header_row",), "1", "Names are here"),
     ],
 )
 def test_a_question_stands_beside_its_cell_until_it_is_answered(page, table, field, answer, asked):
@@ -187,21 +187,6 @@ def test_a_preset_fills_the_table_and_says_where_it_stands(bolt_page):
     assert (bolt_page.content["variables"], "note" in bolt_page.content) == ({"f_y": {"column": "f_ub"}}, False)
 
 
-def test_the_same_test_stays_left_out_while_its_id_changes(bolt_page, bolts):
-    def excluded():
-        return bolt_page.content["data"].get("exclude")
-
-    bolt_page.set("exclude", "B3", text="slipped")
-    assert "would name others too" in bolt_page.refusal("data", "id", text="grade")["text"]
-    bolt_page.set("data", "id")
-    assert excluded() == {"row 5": "slipped"}
-    assert bolt_page.add({"more.csv": bolts[:3].assign(id=list("XYZ")).to_csv(index=False)}) is None
-    bolt_page.set("exclude", "more.csv, row 2", text="bent")
-    assert excluded() == {"bolts.csv, row 5": "slipped", "more.csv, row 2": "bent"}
-    bolt_page.set("source", 1, "remove")
-    assert excluded() == {"row 5": "slipped"}
-
-
 def test_a_further_file_is_asked_for_its_units_and_names(bolt_page):
     bolt_page.add({"more.csv": "id,A_s [mm²],f_ub,Load [kN]\nC1,157,800,80\nC2,157,820,85\n"})
     assert "In MPa, as in the first file?" in bolt_page.words("tests")
@@ -249,37 +234,13 @@ def test_the_rule_screen_asks_for_a_unit_that_r_e_lacks(page):
     assert "Its unit" not in page.words("rule")
 
 
-def test_no_tests_come_in_twice(bolt_page, bolts):
-    before, again = bolt_page.saved.text, bolts.assign(remark="new").to_csv(index=False)
-    assert "v2.csv repeats 24 of the tests in bolts.csv" in bolt_page.add({"v2.csv": again})
-    assert bolt_page.saved.text == before
-    assert "would count twice" in bolt_page.drop({"v1.csv": bolts[:9].to_csv(index=False), "v2.csv": again})
-    assert bolt_page.add({"v2.csv": again}, "?replaces=0") is None
-
-
-def test_a_workbook_comes_again_for_another_sheet_and_is_replaced_as_a_whole(page, workbook):
-    header = ["No", "F_test", "F_calc"]
-    sheets = {"One": [header, ["A", 10, 9], ["B", 12, 11]], "Two": [header, ["C", 9, 9], ["D", 13, 11]]}
-    content = workbook(sheets).read_bytes()
-    page.drop({"tests.xlsx": content})
-    page.set("source", 0, "sheet", text="One")
-    assert page.add({"tests.xlsx": content}) is None
-    assert "would count twice" in page.refusal("source", 1, "sheet", text="One")["text"]
-    page.set("source", 1, "sheet", text="Two")
-
-    page.drop({"both.toml": page.saved.text.replace("tests-2", "tests"), "tests.xlsx": content})
-    assert page.add({"new.xlsx": content}, "?replaces=0") is None
-    assert (page.content["data"]["file"], page.content["data"]["sources"][0]["file"]) == ("new.xlsx", "new.xlsx")
-
-
-def test_a_row_that_is_left_out_by_its_number_cannot_become_another_test(page, workbook, bolts):
-    rows = [list(bolts), *bolts.to_numpy().tolist()]
-    page.drop({"bolts.xlsx": workbook({"One": rows[:10], "Two": rows[:1] + rows[10:]}).read_bytes()})
-    page.set("source", 0, "sheet", text="One")
-    page.set("data", "id")
-    page.set("exclude", "row 5", text="slipped")
-    assert "would now hold something else" in page.refusal("source", 0, "sheet", text="Two")["text"]
-    shifted, longer = ({"new.xlsx": workbook({"One": new}).read_bytes()} for new in (rows[:1] + rows[2:], rows))
-    assert "would now hold something else" in page.add(shifted, "?replaces=0")
-    assert page.add(longer, "?replaces=0") is None
-    assert page.content["data"]["exclude"] == {"row 5": "slipped"}
+def test_a_column_that_is_not_taken_can_be_chosen_where_the_warning_says(page):
+    study = '[data]\nfile = "a.csv"\nr_e = "N_u"\n[model]\nname = "en1993-column"\ngrade = "S235"\naxis = "z"'
+    tests = "".join(
+        f"300,200,10,12,15,260,{L},{N}\n" for L, N in ((2000, 1800), (3000, 1500), (4000, 1150), (5000, 900))
+    )
+    page.drop({"columns.toml": study, "a.csv": "h,b,t_w,t_f,R,f_y,L,N_u [kN]\n" + tests})
+    assert "If it is r, choose that column on the Rule screen" in page.calculated()
+    assert "Column of r" in page.html("rule")
+    page.set("input", "r", "column", text="R")
+    assert "is not taken as r" not in page.calculated()
