@@ -5,7 +5,6 @@ from contextlib import contextmanager, suppress
 
 from calibrate.app.document import StudyDocument
 from calibrate.app.exclusions import keeping_exclusions
-from calibrate.app.exclusions import leave_out as leave_out  # a released import path
 from calibrate.app.inputs import choose_rule
 from calibrate.app.reading import file_of, is_readable, load, sheets_in, table_of
 from calibrate.app.repeats import asking_again

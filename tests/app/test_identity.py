@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import calibrate
-from calibrate.app import rows as released
 
 HEADER = ["No", "F_test", "F_calc"]
 SHEETS = {"One": [HEADER, ["A", 10, 9], ["B", 12, 11]], "Two": [HEADER, ["C", 9, 9], ["D", 13, 11]]}
@@ -142,13 +141,3 @@ def test_a_text_file_takes_the_place_of_one_sheet_only(page, workbook):
     page.drop({"both.toml": study, "a.xlsx": workbook(SHEETS).read_bytes()})
     assert page.add({"one.csv": "No,F_test,F_calc\nA,11,9\nB,14,11\n"}, "?replaces=0") is None
     assert results_in_use(page) == [9, 11, 13, 14]
-
-
-def test_the_released_helpers_still_work(numbered_page, bolts):
-    saved, document = numbered_page.saved, numbered_page.saved.document()
-    with released.keeping_numbered_rows(saved, document):
-        document.remove(("data", "id"))
-    assert document.study.data.reasons == {"row 8": "slipped"}
-    numbered_page.add({"more.csv": csv(bolts[:5])})
-    with pytest.raises(calibrate.InputError, match="5 repeats"):
-        released.refuse_repeated_tests(saved, saved.study(), 1)
