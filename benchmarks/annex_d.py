@@ -11,11 +11,11 @@ from calibrate.annex_d.resistance import calibrate_resistance
 from calibrate.curves.families import general
 from calibrate.mechanics.critical_moment import three_factor_moment
 from calibrate.mechanics.sections import section_properties
+from calibrate.study.data.loading import open_study
+from calibrate.study.data.selection import select_tests
 from calibrate.study.graph.model import build_model
-from calibrate.study.loading import open_study
-from calibrate.study.measurement import measure as measure_models
-from calibrate.study.prediction import predict
-from calibrate.study.selection import select_tests
+from calibrate.study.prediction.measurement import measure as measure_models
+from calibrate.study.prediction.states import predict
 
 C1, C2, ALPHA, PLATEAU = (MODEL[key] for key in ("C1", "C2", "alpha", "plateau"))
 

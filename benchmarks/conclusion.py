@@ -8,12 +8,12 @@ import numpy as np
 
 from benchmarks.synthetic import beams, write_study
 from calibrate.study.conclusion.concluding import conclude
-from calibrate.study.groups import annex_d_groups
-from calibrate.study.loading import open_study
-from calibrate.study.observations import gather_tests
-from calibrate.study.resistances import compute_resistances
+from calibrate.study.data.loading import open_study
+from calibrate.study.data.selection import select_tests
+from calibrate.study.factors.groups import annex_d_groups
+from calibrate.study.prediction.resistances import compute_resistances
+from calibrate.study.prediction.tests import gather_tests
 from calibrate.study.run import run_study
-from calibrate.study.selection import select_tests
 
 SIZE = 100_000
 TESTS_PER_SPECIMEN = 4
@@ -23,11 +23,11 @@ STOPPED_SHARE = 0.05
 def share_of_the_conclusion(study):
     """Neither time has the reading of the file. A fit would add its own governing factor to the rest."""
     loaded = open_study(study)
-    resistances = compute_resistances(select_tests(loaded))
-    tests = gather_tests(resistances)
-    groups = annex_d_groups(tests, resistances.main.selection)
+    resistances = compute_resistances(loaded, select_tests(loaded))
+    tests = gather_tests(loaded.study, resistances)
+    groups = annex_d_groups(loaded.study, tests, resistances.main.selection)
     start = time.process_time()
-    conclude(groups, tests, resistances)
+    conclude(loaded.study, resistances, tests, groups)
     middle = time.process_time()
     run_study(loaded)
     own, whole = middle - start, time.process_time() - middle

@@ -9,8 +9,8 @@ from calibrate.version import __version__
 if TYPE_CHECKING:
     from calibrate.api import Result, compare, run
     from calibrate.beam.run import run_beam
+    from calibrate.study.data.loading import load_study
     from calibrate.study.evaluation import evaluate_model
-    from calibrate.study.loading import load_study
     from calibrate.study.settings import Study
 
 __all__ = [

@@ -18,13 +18,13 @@ from calibrate.report import frames
 from calibrate.report.console import comparison_text, summary_text
 from calibrate.report.origin import data_kind
 from calibrate.report.outputs import OUTPUTS, Written, write_outputs
-from calibrate.report.results_json import group_numbers, results_document
+from calibrate.report.results_json import fit_record, group_numbers, results_document
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
-from calibrate.study.conclusion_record import Conclusion
-from calibrate.study.loading import open_study
+from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.data.loading import open_study
 from calibrate.study.result import Findings, Group
 from calibrate.study.run import run_study
 from calibrate.study.settings import Study
@@ -120,7 +120,7 @@ class Result:
 
     @property
     def fits(self) -> pd.DataFrame:
-        rows = ({"group": group.name, **fields_of(fit)} for group in self.findings.all_groups for fit in group.fits)
+        rows = ({"group": group.name, **fit_record(fit)} for group in self.findings.all_groups for fit in group.fits)
         return pd.DataFrame(rows).drop(columns="beams", errors="ignore")
 
     @property

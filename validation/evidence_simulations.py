@@ -5,7 +5,8 @@ import numpy as np
 from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance, design_values
 from calibrate.diagnostics.censored import with_lower_bounds
 from calibrate.diagnostics.intervals import FEWEST_TO_RESAMPLE, bootstrap
-from calibrate.evidence.gathering import Observations, compatibility_checks
+from calibrate.evidence.gathering import compatibility_checks
+from calibrate.evidence.result import Observations
 from calibrate.reliability.distributions import log_deviation
 from validation.checks import Check, Topic
 from validation.stored import Stored

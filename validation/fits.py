@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from calibrate.study.fit_records import ConstantsFit
 from calibrate.study.result import Findings
 from validation.checks import Check, Topic, limited
 from validation.fit_populations import BEAM_LEVEL, SCATTER, TESTS_IN_A_LABORATORY, TRUE, Series, beams, slabs
@@ -65,10 +64,7 @@ MISSED = {"α, 12 beams", "α, 60 beams that fall 20 % below the curve towards t
 def _estimates(findings: Findings) -> Iterator[tuple[str, float | None, tuple[float, float]]]:
     """A missing interval holds nothing."""
     fit, missing = findings.groups[0].fits[0], (np.nan, np.nan)
-    if isinstance(fit, ConstantsFit):
-        yield from ((name, each.value, each.interval or missing) for name, each in fit.parameters.items())
-    else:
-        yield "alpha", fit.alpha, fit.interval or missing
+    yield from ((name, each.value, each.interval or missing) for name, each in fit.parameters.items())
 
 
 def recovery(cases: Mapping[str, Case], method: str, runs: int = INTERVAL_RUNS) -> dict[str, float]:

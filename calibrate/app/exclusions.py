@@ -10,8 +10,8 @@ from calibrate.app.document import StudyDocument
 from calibrate.app.reading import load
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError, suggestion
-from calibrate.study.identity.exclusions import Exclusions
-from calibrate.study.labels import row_ids
+from calibrate.study.data.identity.exclusions import Exclusions
+from calibrate.study.data.labels import row_ids
 from calibrate.study.settings import Constant, ExcludedTest, Study
 
 _NOT_FOUND = " (not found)"

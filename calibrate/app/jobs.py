@@ -22,13 +22,13 @@ from calibrate.report.outputs import write_outputs
 from calibrate.report.results_json import results_document
 from calibrate.report.tables.collection import run_tables, symbols_of
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
-from calibrate.report.wording import conclusion, stated_curve
+from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Document, compare_results, load_results, parse_json
-from calibrate.study.identity.names import distinct_names
-from calibrate.study.labels import row_ids
-from calibrate.study.loading import open_study
+from calibrate.study.data.identity.names import distinct_names
+from calibrate.study.data.labels import row_ids
+from calibrate.study.data.loading import open_study
 from calibrate.study.result import Findings
-from calibrate.study.run import by_annex_d, run_study, with_conclusion, with_fits_and_evidence
+from calibrate.study.run import finish, run_study, run_to_conclusion
 
 
 @dataclass(frozen=True)
@@ -88,19 +88,14 @@ def _show_result(study_file: Path, before: Document | None, send: Send) -> None:
         send(Stage(stage))
 
     _last_run.clear()
-    run = by_annex_d(open_study(study_file), progress)
-    selection = run.resistances.main.selection
-    names = distinct_names(selection.loaded.table, row_ids(selection.loaded))[selection.table_rows]
-    outcome = _with_warnings(_first_outcome(run.with_its_curve, before, names), run.findings)
-    send(outcome)
-
-    run = with_conclusion(run, progress)
-    findings = run.with_its_curve
+    run = run_to_conclusion(open_study(study_file), progress)
+    names = distinct_names(run.loaded.table, row_ids(run.loaded))[run.resistances.main.selection.table_rows]
+    findings = run.findings_so_far(with_curve=True)
     # The next question may come as soon as the conclusion is read, and is to be compared with it.
     send(Results(_results_json(findings)))
-    send(outcome := _with_warnings(_with_conclusion(outcome, findings), findings))
+    send(outcome := _with_warnings(_first_outcome(findings, before, names), findings))
 
-    findings = with_fits_and_evidence(run, progress)
+    findings = finish(run, progress)
     _last_run.append(findings)
     results = _results_json(findings)
     send(Results(results))
@@ -125,7 +120,9 @@ def _first_outcome(findings: Findings, before: Document | None, names: Labels) -
         factors=ShownTable.of(factors_beside(findings, before)),
         basis=sentences(basis_of(findings), THINNED if THINNED in figure.caption else ""),
         departures=findings.departures,
-        notes=[curve] if (curve := stated_curve(findings)) else [],
+        conclusion=findings.conclusion.sentences,
+        lead=findings.conclusion.lead,
+        notes=conclusion(findings)[len(findings.conclusion.sentences) :],
         parameters={name: value for name, value in parameters.items() if buckling and name not in buckling.varying},
         figure=figure,
         before=sentences_before(before) if before else (),
@@ -136,11 +133,6 @@ def _leading_chart(findings: Findings) -> Chart:
     """Return the buckling curve with all tests or, for a rule without one, the tests against the model."""
     together = replace(findings, groups=[findings.all_groups[-1]], overall=None)
     return next(chart for kind in ("curves", "re-rt") for chart in CHARTS[kind](together))
-
-
-def _with_conclusion(outcome: Outcome, findings: Findings) -> Outcome:
-    own = findings.conclusion.sentences
-    return replace(outcome, conclusion=own, lead=findings.conclusion.lead, notes=conclusion(findings)[len(own) :])
 
 
 def _with_warnings(outcome: Outcome, findings: Findings) -> Outcome:

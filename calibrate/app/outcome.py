@@ -34,7 +34,7 @@ class ShownTable:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The fields without a default are known after Annex D. The others follow in their order."""
+    """The fields without a default are known with the conclusion. The others follow in their order."""
 
     symbols: Symbols
     factors: ShownTable
@@ -42,14 +42,14 @@ class Outcome:
     """How many tests are used, and what r_e and r_t are."""
     departures: Sequence[str]
     notes: Sequence[str]
-    """Which curve the factors belong to and, with the conclusion, where its factor is valid."""
+    """Which curve the factors belong to, and where they are valid."""
     parameters: Mapping[str, float]
     """Those of the curve that are the same for all tests."""
     figure: PointedFigure
     before: Sequence[str]
     """What the last result was for, and its conclusion."""
-    conclusion: Sequence[str] = ()
-    lead: int = 0
+    conclusion: Sequence[str]
+    lead: int
     warnings: Sequence[str] = ()
     pressing_warnings: Sequence[str] = ()
     changes: Sequence[str] = ()

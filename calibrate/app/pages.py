@@ -22,8 +22,8 @@ from calibrate.app.wording import Problem
 from calibrate.errors import InputError
 from calibrate.models import MODELS
 from calibrate.report.html.fragments import stylesheet
+from calibrate.study.data.loading import sources_of
 from calibrate.study.examples import DEFAULT_EXAMPLE
-from calibrate.study.loading import sources_of
 from calibrate.study.settings import Study
 from calibrate.study.settings.fit import FitMethod
 

@@ -13,7 +13,8 @@ from calibrate.output.text import format_value
 from calibrate.report.figures.chart import Chart, draw_chart
 from calibrate.report.figures.pictures import picture_from
 from calibrate.report.origin import data_stamp
-from calibrate.study.result import UNGROUPED, Findings
+from calibrate.study.data.labels import UNGROUPED
+from calibrate.study.result import Findings
 
 _POINTS_PER_INCH = 72
 _MOST_TESTS_OF_A_POINT = 20

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError
-from calibrate.study.loading import LoadedStudy, needed_columns, read_source, sources_of
+from calibrate.study.data.loading import needed_columns, read_source, sources_of
+from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import FileSettings, Source, Study
 from calibrate.tables import ReadOptions, Table, join_tables
 from calibrate.tables.reader import read_sheet, sheet_names

@@ -9,7 +9,7 @@ from calibrate.app.document import StudyDocument
 from calibrate.app.reading import load
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError
-from calibrate.study.selection import repeated_tests
+from calibrate.study.data.selection import repeated_tests
 from calibrate.study.settings import Study
 
 _MOST_SHOWN = 200

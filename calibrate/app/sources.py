@@ -10,8 +10,8 @@ from calibrate.app.reading import file_of, is_readable, load, sheets_in, table_o
 from calibrate.app.repeats import asking_again
 from calibrate.app.storage import SavedStudy
 from calibrate.errors import InputError
+from calibrate.study.data.loading import sources_of
 from calibrate.study.draft import likely_id, likely_resistances
-from calibrate.study.loading import sources_of
 
 
 @contextmanager

@@ -89,8 +89,8 @@ def command(
         from calibrate.report.console import changes_text, details_text, opening_text
         from calibrate.report.outputs import OUTPUTS, check_outputs, write_outputs
         from calibrate.study.comparison import load_results
-        from calibrate.study.loading import open_study
-        from calibrate.study.run import by_annex_d, with_conclusion, with_fits_and_evidence
+        from calibrate.study.data.loading import open_study
+        from calibrate.study.run import finish, run_to_conclusion
 
         kinds = [kind.strip() for kind in outputs.split(",")] if outputs else OUTPUTS
         check_outputs(kinds, template)
@@ -108,11 +108,11 @@ def command(
             _check_table_form(source, r_e, r_t, data)
             study = {"data": {"file": str(source), "r_e": r_e, **flags}, "model": {"formula": r_t, "unit": r_t_unit}}
             loaded = open_study(study, from_flags=True)
-        run = with_conclusion(by_annex_d(loaded, progress), progress)
+        run = run_to_conclusion(loaded, progress)
     if not as_json:
-        print(opening_text(run.findings, verbose=verbose), flush=True)
+        print(opening_text(run.findings_so_far(), verbose=verbose), flush=True)
     with showing_progress("Weighing the evidence") as progress:
-        findings = with_fits_and_evidence(run, progress)
+        findings = finish(run, progress)
     del run  # writing does not need the models' intermediate values, which are large
     if not as_json:
         print(details_text(findings, verbose=verbose), flush=True)

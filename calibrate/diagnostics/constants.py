@@ -121,9 +121,10 @@ class Problem:
 def log_effects(logs: Callable[[Array], Array], values: Array, scale: Array, low: Array, high: Array) -> Array:
     """Return the derivatives of `logs` by differences that stay within the bounds, with a column for each value."""
     columns = []
-    for at, step in enumerate(_STEP * np.diag(np.maximum(scale, np.abs(values)))):
-        up, down = np.minimum(values + step, high), np.maximum(values - step, low)
-        columns.append((logs(up) - logs(down)) / (up - down)[at])
+    for at, value in enumerate(values):
+        up, down, step = values.astype(float), values.astype(float), _STEP * np.maximum(scale[at], np.abs(value))
+        up[at], down[at] = np.minimum(value + step, high[at]), np.maximum(value - step, low[at])
+        columns.append((logs(up) - logs(down)) / (up[at] - down[at]))
     return np.asarray(np.nan_to_num(np.column_stack(columns), posinf=0, neginf=0))
 
 
@@ -145,8 +146,13 @@ class Uncertainty:
     correlation: Array
 
     @classmethod
-    def of(cls, problem: Problem, confidence: float, specimens: Indices | None = None) -> Self:
-        """The intervals follow the profile of the sum of squares. Repeated tests on `specimens` widen them."""
+    def of(
+        cls, problem: Problem, confidence: float, specimens: Indices | None = None, *, is_linear: bool = False
+    ) -> Self:
+        """The intervals follow the profile of the sum of squares. Repeated tests on `specimens` widen them.
+
+        Linear ones are Student's, from the Jacobian, and may pass a bound.
+        """
         free, size, values = np.flatnonzero(problem.free), len(problem.stated), problem.best
         residuals = problem.residuals(values)
         design = np.column_stack([problem.effects(values)[:, free], np.ones((len(residuals), int(problem.free_b)))])
@@ -162,8 +168,8 @@ class Uncertainty:
         for column, at in enumerate(free.tolist()):
             step = min(margins[column] / max(sizes[column], 1e-300), 10 * max(problem.scale[at], abs(values[at])))
             low, high = (
-                values[at]
-                if deviation < _NO_SCATTER
+                values[at] + side
+                if is_linear or deviation < _NO_SCATTER
                 else _profile_end(problem, at, side, margins[column] / spreads[column])
                 for side in (-step, step)
             )
@@ -213,11 +219,6 @@ def _crossing(excess: Callable[[float], float], inside: float, outside: float) -
         return float(optimize.brentq(excess, inside, outside, xtol=1e-4 * abs(outside - inside)))
     except ValueError:  # The profile is not smooth, and a second look at one end gave the other sign.
         return outside
-
-
-def shape_constants(problem: Problem) -> int:
-    """Return how many degrees of freedom the constants take from the scatter. A pure multiplier takes b's place."""
-    return int(problem.with_b(free=True).free.sum())
 
 
 def cross_validated_deviation(problem: Problem, units: Indices) -> float:

@@ -18,7 +18,8 @@ from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
 from calibrate.report.wording import simulation, stated_curve, tests_below, valid_range, verdict, which_factor
 from calibrate.study.comparison import Comparison
-from calibrate.study.result import Exclusion, Findings
+from calibrate.study.data.selection import Exclusion
+from calibrate.study.result import Findings
 from calibrate.tables import Reading
 
 _MOST_REASONS = 5
@@ -60,7 +61,9 @@ def opening_text(findings: Findings, *, verbose: bool) -> str:
     if not verbose:
         shown = factors.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
         factors = replace(factors, frame=factors.frame[shown])
-    return blocks([paragraph(text) for text in opening if text], table_text(factors, titled=bool(findings.ranking)))
+    return blocks(
+        [paragraph(text) for text in opening if text], table_text(factors, titled=len(findings.study.all_models) > 1)
+    )
 
 
 def details_text(findings: Findings, *, verbose: bool) -> str:

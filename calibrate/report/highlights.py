@@ -3,7 +3,8 @@
 import math
 
 from calibrate.output.text import rounded_up
-from calibrate.study.result import Findings, Group, RankedModel
+from calibrate.study.ranking import RankedModel
+from calibrate.study.result import Findings, Group
 
 
 def governing_factor(group: Group) -> float:

@@ -6,7 +6,8 @@ from typing import Any
 from calibrate.arrays import part_of
 from calibrate.output.json_text import Records, fields_of
 from calibrate.settings.validation import FORMAT
-from calibrate.study.conclusion_record import Conclusion
+from calibrate.study.conclusion.record import Conclusion
+from calibrate.study.fits.records import Fit
 from calibrate.study.result import Findings, Group
 from calibrate.tables import Reading
 from calibrate.version import __version__
@@ -91,6 +92,12 @@ def group_numbers(group: Group) -> dict[str, Any]:
     return {name: getattr(group.calibration, name) for name in names}
 
 
+def fit_record(fit: Fit) -> dict[str, Any]:
+    of_a_curve = ("alpha", "standard_curve", "interval", "plateau", "plateau_interval") if fit.is_curve else ()
+    record = {name: getattr(fit, name) for name in ("method", "basis", *of_a_curve, "on_bound")} | fields_of(fit)
+    return {name: value for name, value in record.items() if fit.is_curve or name not in ("free_alpha", "beams")}
+
+
 def _group(group: Group, findings: Findings) -> dict[str, Any]:
     calibration, buckling, prior, factor = group.calibration, group.buckling, group.prior, findings.unit.factor
     record = {
@@ -108,8 +115,8 @@ def _group(group: Group, findings: Findings) -> dict[str, Any]:
         "governing": group.governing,
         "factor": group.factor,
         "curve": buckling and {"family": buckling.family, **buckling.parameters, "slenderness_tested": buckling.tested},
-        "fit": group.fits[0] if group.fits else None,
-        "fits": group.fits,
+        "fit": fit_record(group.fits[0]) if group.fits else None,
+        "fits": [fit_record(fit) for fit in group.fits],
         "decisions": buckling.decisions if buckling else [],
         "evidence": group.evidence,
     }

@@ -17,8 +17,8 @@ from calibrate.curves.symbols import BEAM_SYMBOLS
 from calibrate.errors import InputError
 from calibrate.settings.validation import check_format
 from calibrate.study.conclusion.change import change_by_cause
-from calibrate.study.identity.names import is_number, is_row_number, spelling
-from calibrate.study.result import OVERALL, UNGROUPED
+from calibrate.study.data.identity.names import is_number, is_row_number, spelling
+from calibrate.study.data.labels import OVERALL, UNGROUPED
 from calibrate.study.settings import AnnexDSettings, Study
 
 Document: TypeAlias = Mapping[str, Any]

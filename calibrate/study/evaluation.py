@@ -8,9 +8,9 @@ import pandas as pd
 
 from calibrate.errors import InputError, suggestion
 from calibrate.models.catalogue import built_in_model
+from calibrate.study.data.loading import open_study
 from calibrate.study.graph.model import build_model
 from calibrate.study.graph.notices import row_notices
-from calibrate.study.loading import open_study
 
 _ONE_OR_EACH = "Give each input as one value, or as a list of the same length as the others."
 

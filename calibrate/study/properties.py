@@ -10,8 +10,8 @@ import numpy as np
 from calibrate.annex_d.property import PropertyValues, property_values
 from calibrate.errors import InputError, Notice, RowError
 from calibrate.output.text import count
-from calibrate.study.labels import group_labels, rows_by_label
-from calibrate.study.result import Exclusion
+from calibrate.study.data.labels import group_labels, rows_by_label
+from calibrate.study.data.selection import Exclusion
 from calibrate.tables import Reading, Table
 
 

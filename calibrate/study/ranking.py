@@ -2,17 +2,42 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance
-from calibrate.study.prediction import Prediction
-from calibrate.study.result import Fit, Group, RankedModel
+from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.fits.records import Fit
+from calibrate.study.prediction.states import Prediction
+
+
+@dataclass(frozen=True)
+class RankedModel:
+    """One model on one group. Rank 1 has b nearest 1, the least V_δ, the least γ_M*, the most design resistance."""
+
+    group: str
+    model: str
+    n: int
+    b: float
+    V_delta: float
+    gamma_M: float
+    gamma_M_star: float
+    phi: float
+    """1/γ_M*."""
+    mean_design_resistance: float
+    """The mean of g(X_nom) / γ_M*."""
+    design_to_test: float
+    """The mean of g(X_nom) / (γ_M* · r_e)."""
+    ranks: Mapping[str, int | None]
+    alpha: float | None = None
+    """For a buckling model, by the study's first fit. The numbers above belong to the stated α."""
+    fitted_gamma_M_star: float | None = None
+    """The factor that goes with the fitted α."""
 
 
 def rank_models(
-    predictions: Sequence[Prediction], groups: Sequence[Group], rules: Rules, fits: Mapping[tuple[str, str], Fit]
+    predictions: Sequence[Prediction], groups: Sequence[AnnexDGroup], rules: Rules, fits: Mapping[tuple[str, str], Fit]
 ) -> list[RankedModel]:
     """Return each group's models, the one that leaves the most design resistance first; nothing for a lone model.
 
@@ -31,7 +56,7 @@ def _with_fit(model: RankedModel, fit: Fit | None) -> RankedModel:
     return replace(model, alpha=fit.alpha, fitted_gamma_M_star=fit.gamma_M_star)
 
 
-def _ranked(samples: Mapping[str, Sample], group: Group, rules: Rules) -> list[RankedModel]:
+def _ranked(samples: Mapping[str, Sample], group: AnnexDGroup, rules: Rules) -> list[RankedModel]:
     parts = [sample[group.rows] for sample in samples.values()]
     found = [calibrate_resistance(part, rules, series_size=group.series_size) for part in parts]
     design = [part.g_nominal / c.gamma_M_star for part, c in zip(parts, found, strict=True)]

@@ -1,25 +1,23 @@
-"""A study from its table to its findings."""
+"""A study from its table to its findings. Each stage returns a record of its own."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from calibrate.errors import Notice
-from calibrate.evidence.gathering import gather_evidence
-from calibrate.study.conclusion.concluding import conclude
-from calibrate.study.description import departures, describe_model
-from calibrate.study.fits import with_fits
-from calibrate.study.group_notices import group_notices
-from calibrate.study.groups import annex_d_groups
-from calibrate.study.loading import LoadedStudy
-from calibrate.study.observations import gather_tests, observe
-from calibrate.study.preview import no_conclusion_yet, with_stated_curve
-from calibrate.study.ranking import rank_models
-from calibrate.study.resistances import Resistances, compute_resistances
-from calibrate.study.result import Findings, Group, Tests
-from calibrate.study.selection import select_tests
-from calibrate.study.settings import Study
-from calibrate.study.standard_notices import standard_notices
+from calibrate.study.conclusion.concluding import Concluded, conclude
+from calibrate.study.curves.buckling import Curves, calibrated_curves
+from calibrate.study.data.selection import select_tests
+from calibrate.study.evidence import Evidences, weigh_evidence
+from calibrate.study.factors.annex_d import Factors, by_annex_d
+from calibrate.study.fits.fitting import Fits, fit_constants
+from calibrate.study.loaded import LoadedStudy
+from calibrate.study.prediction.description import ModelSummary, describe_model
+from calibrate.study.prediction.resistances import Resistances, compute_resistances
+from calibrate.study.prediction.tests import Tests, gather_tests
+from calibrate.study.ranking import RankedModel, rank_models
+from calibrate.study.result import Findings, Group
 
 _SYNTHETIC = Notice("synthetic-data", "The data are synthetic. These factors say nothing about real structures.")
 
@@ -29,93 +27,85 @@ Progress: TypeAlias = Callable[[str], None]
 
 @dataclass(frozen=True)
 class StudyRun:
-    """A run that has come some way. A front end can show its findings before it takes the next step."""
+    """The stages up to the conclusion. A front end can show that before the slower ones follow."""
 
-    findings: Findings
+    loaded: LoadedStudy
     resistances: Resistances
+    tests: Tests
+    model: ModelSummary
+    factors: Factors
+    concluded: Concluded
 
-    @property
-    def with_its_curve(self) -> Findings:
-        """Return the findings with the stated curve of all tests, which otherwise comes with the fits."""
-        findings = self.findings
-        return _with(findings, with_stated_curve(findings.all_groups, self.resistances.trials, findings.study))
+    def findings_so_far(self, *, with_curve: bool = False) -> Findings:
+        """Return the findings without fits, ranking and evidence. The curve is the stated one, for all tests."""
+        trials = self.resistances.trials if with_curve else None
+        curves = calibrated_curves(self.loaded.study, trials, self.factors.groups[-1:], self.concluded, Fits())
+        return _findings(self, Fits(), Curves(curves.by_group), [], Evidences())
 
 
 def run_study(loaded: LoadedStudy, progress: Progress = lambda stage: None) -> Findings:
-    run = by_annex_d(loaded, progress)
-    run = with_conclusion(run, progress)
-    return with_fits_and_evidence(run, progress)
+    return finish(run_to_conclusion(loaded, progress), progress)
 
 
-def by_annex_d(loaded: LoadedStudy, progress: Progress) -> StudyRun:
-    study, rules = loaded.study, loaded.study.annex_d.rules()
+def run_to_conclusion(loaded: LoadedStudy, progress: Progress) -> StudyRun:
     progress("Computing r_t")
-    resistances = compute_resistances(select_tests(loaded))
-    selection, tests = resistances.main.selection, gather_tests(resistances)
-
+    study, resistances = loaded.study, compute_resistances(loaded, select_tests(loaded))
+    tests, model = gather_tests(study, resistances), describe_model(resistances.main.model, resistances.main.measured)
     progress("Annex D")
-    groups = annex_d_groups(tests, selection)
-    findings = Findings(
+    factors = by_annex_d(study, resistances.main, tests)
+    progress("Finding the governing factor")
+    return StudyRun(loaded, resistances, tests, model, factors, conclude(study, resistances, tests, factors.groups))
+
+
+def finish(run: StudyRun, progress: Progress) -> Findings:
+    study, resistances, groups = run.loaded.study, run.resistances, run.factors.groups
+    if resistances.trials or study.fit:
+        progress("Fitting the curves" if resistances.trials else "Fitting the constants")
+    fits = fit_constants(study, resistances, groups, run.concluded.conclusion.simulation_error)
+    curves = calibrated_curves(study, resistances.trials, groups, run.concluded, fits)
+    ranking = rank_models(resistances.predictions, groups, study.annex_d.rules(), fits.by_model)
+    progress("Weighing the evidence")
+    return _findings(run, fits, curves, ranking, weigh_evidence(study, resistances, run.tests, groups))
+
+
+def _findings(
+    run: StudyRun, fits: Fits, curves: Curves, ranking: Sequence[RankedModel], evidence: Evidences
+) -> Findings:
+    loaded, study, concluded = run.loaded, run.loaded.study, run.concluded
+    groups = [
+        Group(
+            **vars(group),
+            governing=concluded.governing.get(group.name),
+            factor=concluded.factors.get(group.name, math.nan),
+            fits=fits.by_group.get(group.name, ()),
+            buckling=curves.by_group.get(group.name),
+            evidence=evidence.by_group.get(group.name),
+        )
+        for group in run.factors.groups
+    ]
+    stages = (run.resistances, run.factors, concluded, fits, curves, evidence)
+    notices = [*([_SYNTHETIC] if study.synthetic else []), *(notice for stage in stages for notice in stage.notices)]
+    return Findings(
         name=loaded.name,
         title=_title(loaded),
         study=study,
-        rules=rules,
-        unit=resistances.unit,
-        model=describe_model(resistances.main.model, resistances.main.measured),
-        tests=tests,
-        groups=(),
-        conclusion=no_conclusion_yet(selection),
-        overall=None,
-        ranking=rank_models(resistances.predictions, groups, rules, {}),
-        excluded=selection.exclusions,
-        warnings=[_SYNTHETIC] if study.synthetic else [],
-        departures=list(departures(study, tests.sample.V_rt)),
+        rules=study.annex_d.rules(),
+        unit=run.resistances.unit,
+        model=run.model,
+        tests=run.tests,
+        groups=[group for group in groups if not group.is_pooled],
+        conclusion=concluded.conclusion,
+        overall=next((group for group in groups if group.is_pooled), None),
+        ranking=ranking,
+        excluded=run.resistances.main.selection.exclusions,
+        warnings=list(dict.fromkeys(notices)),
+        departures=run.factors.departures,
         readings=loaded.table.readings,
         checksums=loaded.checksums(),
         files=loaded.files,
+        recommended=fits.recommended,
+        workings=concluded.workings,
     )
-    notices = [*group_notices(groups, tests, study), *standard_notices(groups, resistances.main, study)]
-    return StudyRun(_with(findings, groups, [*resistances.notices, *notices]), resistances)
-
-
-def with_conclusion(run: StudyRun, progress: Progress) -> StudyRun:
-    progress("Finding the governing factor")
-    found = conclude(run.findings.all_groups, run.findings.tests, run.resistances)
-    findings = replace(run.findings, conclusion=found.conclusion, workings=found.workings)
-    return replace(run, findings=_with(findings, found.groups, found.notices))
-
-
-def with_fits_and_evidence(run: StudyRun, progress: Progress) -> Findings:
-    findings, resistances = run.findings, run.resistances
-    if resistances.trials or findings.study.fit:
-        progress("Fitting the curves" if resistances.trials else "Fitting the constants")
-    fitted = with_fits(findings.all_groups, resistances, findings.conclusion)
-    ranking = rank_models(resistances.predictions, fitted.groups, findings.rules, fitted.by_model)
-
-    progress("Weighing the evidence")
-    groups, notices = _with_evidence(fitted.groups, findings.tests, resistances, findings.study)
-    findings = replace(findings, ranking=ranking, recommended=fitted.recommended)
-    return _with(findings, groups, [*fitted.notices, *notices])
-
-
-def _with(findings: Findings, groups: Sequence[Group], further_notices: Sequence[Notice] = ()) -> Findings:
-    return replace(
-        findings,
-        groups=[group for group in groups if not group.is_pooled],
-        overall=next((group for group in groups if group.is_pooled), None),
-        warnings=list(dict.fromkeys([*findings.warnings, *further_notices])),
-    )
-
-
-def _with_evidence(
-    groups: Sequence[Group], tests: Tests, resistances: Resistances, study: Study
-) -> tuple[list[Group], list[Notice]]:
-    observations = list(observe([group for group in groups if not group.problem], tests, resistances))
-    found, notices = gather_evidence(
-        observations, study.annex_d.rules(), study.diagnostics, study.reliability, study.proposal.gamma_M
-    )
-    by_name = {evidence.name: evidence for evidence in found}
-    return [replace(group, evidence=by_name.get(group.name)) for group in groups], notices
 
 
 def _title(loaded: LoadedStudy) -> str:

@@ -25,14 +25,14 @@ def only_the_leading_figure(monkeypatch):
     monkeypatch.setattr(jobs, "CHARTS", {"curves": CHARTS["curves"], "re-rt": CHARTS["re-rt"]})
 
 
-def first_words(page, with_conclusion=False):
-    """Return the Result screen as it is when Annex D's factors arrive, or the conclusion."""
+def first_words(page):
+    """Return the Result screen as it is when the conclusion arrives."""
     page.html("result")
     job, receive = page.worker.jobs[-1]
 
     def until_the_first_outcome(message):
         receive(message)
-        if isinstance(message, Outcome) and (message.conclusion or not with_conclusion):
+        if isinstance(message, Outcome):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -41,7 +41,7 @@ def first_words(page, with_conclusion=False):
 
 
 def test_the_result_stands_beside_the_one_before_even_after_a_restart(bolt_page, restart, only_the_leading_figure):
-    assert "The rule needs" in first_words(bolt_page, with_conclusion=True)
+    assert "The rule needs" in first_words(bolt_page)
     before = calibrate.run(bolt_page.saved.file).groups.iloc[0]
     needed = f"Before (24 tests): The rule needed γ_M* = {math.ceil(1000 * before.governing) / 1000:.3f}."
     bolt_page.set("formula", text="0.5 * A_s * f_ub")

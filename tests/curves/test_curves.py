@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibrate.curves.families import STANDARD_CURVES, elastic, general, next_standard_curve, rolled, second_generation
-from calibrate.curves.fitting import fit_least_squares, fit_target
+from calibrate.curves.fitting import fit_target
 
 SLENDERNESS = np.linspace(0, 5, 501)
 
@@ -66,38 +66,6 @@ def test_every_family_stays_in_range_and_never_rises(family, alpha, more):
 @pytest.mark.parametrize(("alpha", "letter"), [(0, "a0"), (0.21, "a"), (0.211, "b"), (0.76, "d"), (0.77, None)])
 def test_the_next_curve_is_on_the_safe_side(alpha, letter):
     assert next_standard_curve(alpha) == letter
-
-
-def fit(slenderness, r_e, **options):
-    return fit_least_squares(
-        r_e, lambda alpha, plateau=0.2: general(slenderness, alpha=alpha, plateau=plateau), **options
-    )
-
-
-def test_a_fit_recovers_alpha_and_plateau_from_synthetic_tests():
-    slenderness = np.linspace(0.2, 2, 40)
-    found = fit(slenderness, general(slenderness, alpha=0.42, plateau=0.55), free_plateau=True)
-    assert (found.alpha, found.plateau) == pytest.approx((0.42, 0.55), abs=1e-5)
-
-
-def test_the_interval_covers_the_truth_95_times_in_100():
-    random, trials, covered = np.random.default_rng(2), 600, 0
-    for _ in range(trials):
-        slenderness = random.uniform(0.4, 2, 30)
-        low, high = fit(slenderness, general(slenderness, alpha=0.34) * random.lognormal(0, 0.08, 30)).interval
-        covered += low <= 0.34 <= high
-    assert covered / trials == pytest.approx(0.95, abs=3 * math.sqrt(0.05 * 0.95 / trials))
-
-
-def test_a_fit_says_what_it_cannot_determine():
-    slender, stocky = np.linspace(2, 3, 10), np.linspace(0.05, 0.19, 10)
-    strong = fit(slender, 1.03 * elastic(slender))
-    assert (strong.alpha, strong.on_bound) == (0, True)
-    assert strong.free_alpha < 0
-    assert "10 of 10" in strong.remark
-    assert fit(stocky, np.ones(10)).alpha is None
-    assert fit(slender, 0.01 * elastic(slender)).on_bound
-    assert not fit(np.full(10, 1.5), np.linspace(0.3, 0.35, 10), free_plateau=True).determined
 
 
 def test_the_target_is_met_by_the_smallest_alpha():

@@ -12,7 +12,8 @@ from calibrate.annex_d.fractiles import Fractiles
 from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance
 from calibrate.errors import InputError
 from calibrate.evidence import reliability as evidence_reliability
-from calibrate.evidence.gathering import Observations, gather_evidence
+from calibrate.evidence.gathering import gather_evidence
+from calibrate.evidence.result import Observations
 from calibrate.evidence.settings import DiagnosticsSettings, ReliabilitySettings
 from calibrate.evidence.wording import told_apart
 from calibrate.output.text import to_json

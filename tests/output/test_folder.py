@@ -185,7 +185,7 @@ def test_ctrl_c_gets_a_message(cli, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("calibrate.study.run.with_fits_and_evidence", interrupt)
+    monkeypatch.setattr("calibrate.study.run.finish", interrupt)
     cli("init", "x")
     outcome = cli("run", "x/study.toml")
     assert (outcome.status, outcome.err.strip()) == (130, "Stopped. Any earlier outputs are whole.")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from calibrate.study.loading import open_study
-from calibrate.study.run import by_annex_d
+from calibrate.study.data.loading import open_study
+from calibrate.study.run import run_to_conclusion
 
 SIZE = 12
 UNIT_CODES = {"unit-assumed", "unit-column-assumed", "unit-above-header"}
@@ -71,7 +71,7 @@ def saved(text_file, workbook):
 def calibrated(data, r_e="load"):
     """Return n, b and V_δ, from which the factor follows, and the warnings about units."""
     study = {"data": {"r_e": r_e}, "model": {"formula": "0.6 * A * f"}}
-    findings = by_annex_d(open_study(study, data), lambda _: None).findings
+    findings = run_to_conclusion(open_study(study, data), lambda _: None).findings_so_far()
     calibration = findings.all_groups[0].calibration
     codes = {notice.code for notice in findings.warnings} & UNIT_CODES
     return [calibration.n, calibration.b, calibration.V_delta], codes

@@ -9,13 +9,13 @@ from calibrate.errors import InputError
 from calibrate.models import MODELS, RESISTANCE, TEXT
 from calibrate.report.model_list import Entry, describe
 from calibrate.report.wording import with_unit
+from calibrate.study.data.result_unit import check_dimensions, result_unit
+from calibrate.study.data.selection import select_tests
 from calibrate.study.graph.amounts import expression_term
 from calibrate.study.graph.inputs import Plan
 from calibrate.study.graph.model import ModelGraph, build_model, new_builder
 from calibrate.study.graph.statistics import STATISTICS
-from calibrate.study.loading import LoadedStudy
-from calibrate.study.result_unit import check_dimensions, result_unit
-from calibrate.study.selection import select_tests
+from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import Amount, Study, Variable
 from calibrate.tables import Column
 

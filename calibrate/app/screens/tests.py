@@ -10,8 +10,8 @@ from calibrate.app.reading import cells_of, file_of, sheets_in, table_of
 from calibrate.app.storage import SavedStudy
 from calibrate.app.wording import Problem, in_page_terms
 from calibrate.errors import InputError
-from calibrate.study.identity.repeats import CODE as REPEATS
-from calibrate.study.loading import sources_of
+from calibrate.study.data.identity.repeats import CODE as REPEATS
+from calibrate.study.data.loading import sources_of
 from calibrate.study.settings import FileSettings, Study
 from calibrate.tables import Column, Reading, Table
 from calibrate.tables.sheet import Sheet, column_letters, excerpt, shown

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 from scipy import special
 
 from calibrate.annex_d.resistance import Calibration, Rules, Sample
@@ -12,7 +11,7 @@ from calibrate.arrays import Array, Indices, Labels
 from calibrate.diagnostics.specimens import encode
 from calibrate.evidence.governing.clusters import Level
 from calibrate.evidence.governing.model import Ratios
-from calibrate.evidence.governing.terms import Line, Means, Range, Term
+from calibrate.evidence.governing.terms import Line, Means, Range, Slopes, Term
 from calibrate.evidence.simulation_error import SimulationError
 
 GROUP, SLENDERNESS, R_T = "group", "slenderness", "r_t"
@@ -47,6 +46,7 @@ class Series:
     simulation: SimulationError | None = None
     effects: Array | None = None
     """Where constants were fitted to these tests: ∂ln r_t/∂constant, with a column for each."""
+    is_fitted_by_group: bool = False
 
     def __len__(self) -> int:
         return len(self.tests)
@@ -68,17 +68,13 @@ class Series:
     @cached_property
     def ratios(self) -> Ratios:
         groups = self.group_codes if len(self.groups) > 1 else None
-        terms: list[Term] = [] if groups is None else [Means(GROUP, groups)]
+        terms: list[Term] = []
+        if groups is not None:
+            terms.append(Means(GROUP, groups, "constants" if self.is_fitted_by_group else "category"))
         terms += [Means(name, encode(self.categories[name])[0]) for name in sorted(self.categories)]
         if self.effects is not None:
-            terms += [Line("constants", "the fitted constants", x) for x in _independent(self.effects)]
+            terms += Slopes.all_of(self.group_codes * self.is_fitted_by_group, self.effects)
         for name, own in self.ranges.items():
             terms += [line := Line.along(name, own.places), line.bend(own.places)]
         shares = self.ranges[self.axis_name].shares
         return Ratios(self.log_ratios, self.probability, len(self.stopped_ids), terms, groups, shares, self.clusters)
-
-
-def _independent(effects: Array) -> Array:
-    """Return rows at right angles that span what the constants do to r_t, apart from its level."""
-    directions, sizes, _ = np.linalg.svd(effects - effects.mean(axis=0), full_matrices=False)
-    return np.asarray(directions.T[sizes > 1e-6 * np.linalg.norm(effects)])

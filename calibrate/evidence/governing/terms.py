@@ -10,6 +10,7 @@ from calibrate.arrays import Array, Indices
 END_SHARE = 0.05
 """So many of the tests at either end of a range count as that end, so that no lone test levers a trend."""
 NEGLIGIBLE = 1e-9
+_SAME_EFFECT = 1e-5
 
 Kind: TypeAlias = Literal["constants", "category", "trend", "curvature"]
 
@@ -91,7 +92,40 @@ class Means:
         return np.asarray(1 / np.bincount(self.codes)[self.codes] - 1 / len(self.codes))
 
 
-Term: TypeAlias = Line | Means
+@dataclass(frozen=True)
+class Slopes:
+    """What one fitted constant can do, with a slope for each label. Within a label, `x` has the length 1 or 0."""
+
+    codes: Indices
+    x: Array
+    kind: Kind = "constants"
+    subject: str = "the fitted constants"
+
+    @classmethod
+    def all_of(cls, codes: Indices, effects: Array) -> list[Self]:
+        """`effects` has a column for each constant. Each keeps what the level and those before it cannot do."""
+        found: list[Self] = []
+        for effect in effects.T:
+            x = effect - Means("", codes).fitted(effect)
+            for earlier in found:
+                x = x - earlier.fitted(x)
+            lengths, before = (np.sqrt(np.bincount(codes, each**2))[codes] for each in (x, effect))
+            found.append(cls(codes, np.divide(x, lengths, out=np.zeros(len(x)), where=lengths > _SAME_EFFECT * before)))
+        return found
+
+    @property
+    def size(self) -> int:
+        return round(float(self.x @ self.x))
+
+    def fitted(self, errors: Array) -> Array:
+        return np.asarray(self.x * np.bincount(self.codes, self.x * errors)[self.codes])
+
+    @property
+    def leverage(self) -> Array:
+        return self.x**2
+
+
+Term: TypeAlias = Line | Means | Slopes
 
 
 @dataclass(frozen=True)

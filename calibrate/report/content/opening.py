@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from calibrate.errors import listing
+from calibrate.evidence.assumptions import assumed_loads
 from calibrate.output.text import count, format_needed, format_value
 from calibrate.report.advice import pressing
 from calibrate.report.highlights import leading_group, overall_ranking
 from calibrate.report.tables.comparison import conclusion_change
 from calibrate.report.tables.fits import fit_sentence
-from calibrate.report.tables.reliability import assumed_loads
 from calibrate.study.comparison import Comparison
 from calibrate.study.result import Findings, Group
 

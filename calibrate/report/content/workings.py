@@ -16,7 +16,8 @@ from calibrate.annex_d.resistance import Calibration, Sample, material_factor, w
 from calibrate.arrays import Array, Numbers
 from calibrate.output.text import format_value
 from calibrate.report.content.blocks import Line
-from calibrate.study.result import Buckling, Findings, Group
+from calibrate.study.curves.records import Buckling
+from calibrate.study.result import Findings, Group
 
 _ROUNDING_ERROR = 1e-12
 _CRITICAL = {"M_R": "M_cr", "N_R": "N_cr"}

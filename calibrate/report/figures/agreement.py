@@ -18,7 +18,8 @@ from calibrate.report.figures.scales import SMALL, panel_size, scale_for
 from calibrate.report.figures.thinning import draw_points
 from calibrate.report.highlights import selection_note, with_overall
 from calibrate.report.wording import with_unit
-from calibrate.study.result import UNGROUPED, Findings, Group
+from calibrate.study.data.labels import UNGROUPED
+from calibrate.study.result import Findings, Group
 
 MOST_GROUPS = 8
 _PANELS_PER_FIGURE, _MOST_VARIABLES, _MOST_CATEGORIES = 16, 48, 6

@@ -18,7 +18,9 @@ from calibrate.report.figures.chart import Chart, Style
 from calibrate.report.figures.scales import SMALL, panel_size
 from calibrate.report.figures.thinning import draw_points
 from calibrate.report.highlights import selection_note, with_overall
-from calibrate.study.result import OVERALL, UNGROUPED, Buckling, Curve, Findings, Group
+from calibrate.study.curves.records import Buckling, Curve
+from calibrate.study.data.labels import OVERALL, UNGROUPED
+from calibrate.study.result import Findings, Group
 
 MOST_GROUPS = 8
 _TESTS: Style = point_style(0) | {"color": INK, "markersize": 3.6, "markeredgewidth": 0.7}

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from calibrate.diagnostics.intervals import Intervals
 from calibrate.diagnostics.planning import Plan
+from calibrate.evidence.assumptions import assumed_loads
 from calibrate.evidence.result import Achieved
 from calibrate.output.plotting import (
     BLUE,
@@ -27,7 +28,6 @@ from calibrate.output.text import format_value, sentences
 from calibrate.report.figures.chart import MARGINS, Chart, Style
 from calibrate.report.figures.scales import SMALL, scale_for
 from calibrate.report.highlights import governing_factor, leading_groups, overall_ranking, selection_note, with_overall
-from calibrate.report.tables.reliability import assumed_loads
 from calibrate.report.wording import stated_curve, with_unit
 from calibrate.study.result import Findings, Group
 

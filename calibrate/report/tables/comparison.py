@@ -9,7 +9,7 @@ from calibrate.output.table import ResultTable
 from calibrate.output.text import count, format_needed, format_value, rounded_up
 from calibrate.report.tables.results import setting_text
 from calibrate.study.comparison import Comparison, ConclusionChange, GroupChange
-from calibrate.study.result import OVERALL
+from calibrate.study.data.labels import OVERALL
 
 _OUTCOMES = {
     (None, True): "holds",

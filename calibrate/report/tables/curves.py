@@ -14,7 +14,9 @@ from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
 from calibrate.report.origin import data_kind
 from calibrate.report.wording import basis_note
-from calibrate.study.result import Buckling, Findings, Fit, Group
+from calibrate.study.curves.records import Buckling
+from calibrate.study.fits.records import Fit
+from calibrate.study.result import Findings, Group
 
 _TWIST_OF_A_BEAM = (
     "After Szalai and Papp: φ_0 = v_0·N_cr,z/M_cr and η_LT = v_0·W_y/W_w + φ_0·W_y/W_z − φ_0·(G·I_t/M_cr)·W_y/W_w, "

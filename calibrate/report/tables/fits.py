@@ -9,7 +9,7 @@ from calibrate.output.text import format_needed, format_value, rounded_up, sente
 from calibrate.output.typesetting import REMARK
 from calibrate.report.highlights import overall_scope
 from calibrate.report.wording import basis_note
-from calibrate.study.fit_records import ConstantsFit, FittedConstant, RecommendedRule
+from calibrate.study.fits.records import Fit, FittedConstant, RecommendedRule
 from calibrate.study.result import Findings
 
 
@@ -93,7 +93,7 @@ def _recommended(findings: Findings) -> ResultTable:
     return ResultTable.of("recommended", "The recommended rule", rows, note, {"Its factor": 2})
 
 
-def _fits(findings: Findings) -> Iterator[tuple[dict[str, str], ConstantsFit]]:
+def _fits(findings: Findings) -> Iterator[tuple[dict[str, str], Fit]]:
     for group in findings.all_groups:
         for fit in group.constants:
             yield {"Group": group.name, "Method": fit.method, "Basis": fit.basis}, fit

@@ -53,7 +53,8 @@ def factors(findings: Findings) -> ResultTable:
         if findings.model.shows_phi:
             row |= {"φ = 1/γ_M": 1 / calibration.gamma_M, "φ* = 1/γ_M*": 1 / calibration.gamma_M_star}
         rows.append(row)
-    title = f"Partial factors of the first model, {findings.model.title}" if findings.ranking else "Partial factors"
+    has_rivals = len(findings.study.all_models) > 1
+    title = f"Partial factors of the first model, {findings.model.title}" if has_rivals else "Partial factors"
     return ResultTable.of("factors", title, rows, which_factor(findings))
 
 

@@ -1,1 +1,1 @@
-"""From Annex D's result to the one factor that a study concludes with."""
+"""Stage 4: the governing factor, the verdict and its words."""

@@ -1,11 +1,12 @@
 """From a study's tests to one factor, by the basis that the study chooses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from calibrate.arrays import Array
 from calibrate.diagnostics.agreement import Agreement
 from calibrate.errors import Notice
 from calibrate.evidence.governing import Governing, Workings, governing_of
@@ -14,67 +15,76 @@ from calibrate.output.text import rounded_up
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
+from calibrate.study.conclusion.record import Below, Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
 from calibrate.study.conclusion.uneven_scatter import uneven_scatter
 from calibrate.study.conclusion.wording import conclusion_sentences
-from calibrate.study.conclusion_record import Conclusion, Range, Validity
-from calibrate.study.laboratories import laboratory_notices
-from calibrate.study.resistances import Resistances
-from calibrate.study.result import Group, Tests
+from calibrate.study.data.labels import OVERALL
+from calibrate.study.data.laboratories import laboratory_notices
+from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.prediction.resistances import Resistances
+from calibrate.study.prediction.tests import Tests
+from calibrate.study.settings import Study
 
 
 @dataclass(frozen=True)
 class Concluded:
-    groups: list[Group]
-    """With their factors."""
     conclusion: Conclusion
+    governing: Mapping[str, Governing]
+    factors: Mapping[str, float]
+    """By the group's name: its governing factor, and what it needs by the study's basis."""
     workings: Sequence[Workings]
     """Of the real results and of the simulated ones, where they give a governing factor. The worse comes first."""
     notices: Sequence[Notice]
 
 
-def conclude(groups: Sequence[Group], tests: Tests, resistances: Resistances) -> Concluded:
-    selection = resistances.main.selection
-    error, notices = simulation_error(selection)
-    all_tests, basis = AllTests(resistances.main, resistances.stopped, error), selection.loaded.study.proposal.basis
+def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Sequence[AnnexDGroup]) -> Concluded:
+    selection, basis, proposed = resistances.main.selection, study.proposal.basis, study.proposal.gamma_M
+    error, notices = simulation_error(study, selection)
+    all_tests = AllTests.of(study, resistances.main, resistances.stopped, error)
     kinds = worst_first(all_tests.workings(groups), basis)
+    doubted, validity = doubt(study, groups, resistances.main), _validity(tests, resistances, kinds)
+    usable = [] if doubted else [kind for kind in kinds if kind.obstacle != "tests"]
+    governed = worst_first(usable, "governing")
+    found = [governing_of(kind) for kind in governed]
+
+    factor = usable[0].factor(basis) if usable else math.nan
+    annex_d = float(np.fmax.reduce([kind.series.annex_d.gamma_M_star for kind in kinds]))
+    subsets = [subset for kind in usable for subset in kind.subsets.records]
+    below = _below(tests, factor, proposed, kinds[0].series.probability)
+    is_unsure = bool((below and below.too_many) or (selection.simulated.any() and not error) or validity.not_covered)
     conclusion = Conclusion(
-        gamma_M_star=math.nan,
-        proposed=selection.loaded.study.proposal.gamma_M,
-        holds=None,
-        annex_d=float(np.fmax.reduce([kind.series.annex_d.gamma_M_star for kind in kinds])),
-        holds_by_annex_d=None,
-        group=None,
+        gamma_M_star=factor,
+        proposed=proposed,
+        holds=None if is_unsure and _holds(factor, proposed) else _holds(factor, proposed),
+        annex_d=annex_d,
+        holds_by_annex_d=_holds(annex_d, proposed) if usable else None,
+        group=_worst_group(usable[0], basis) if usable and len(validity.groups) > 1 else None,
         agreement=agreement(kinds[0]),
-        governing=None,
-        with_twice_the_tests=None,
-        validity=_validity(tests, resistances, kinds),
+        governing=found[0][0] if found else None,
+        with_twice_the_tests=governed[0].with_twice_the_tests if governed else None,
+        validity=validity,
         simulated=int(selection.simulated.sum()),
         simulation_error=error,
         basis=basis,
+        subsets=subsets if len(subsets) > 1 else (),
+        below=below,
         apart=[name for kind in kinds for name in far_apart(kind)],
-        doubt=doubt(groups, resistances.main),
+        doubt=doubted,
     )
-    kinds = [] if conclusion.doubt else [kind for kind in kinds if kind.obstacle != "tests"]
-    if kinds:
-        governed = worst_first(kinds, "governing")
-        found = [governing_of(kind) for kind in governed]
-        conclusion = _with_verdict(_with_factors(conclusion, kinds, found[0][0]), tests, kinds[0].series.probability)
-        groups = _with_own_factors(
-            groups, conclusion, kinds, {name: one for _, own in found for name, one in own.items()}
-        )
-        errors = np.zeros(len(selection))
-        for kind in kinds:
-            errors[kind.series.tests] = kind.model.errors[: len(kind.series)]
-        notices += [
-            *laboratory_notices(selection, errors),
-            *(all_tests.variables.notices if all_tests.variables else ()),
-        ]
-        kinds = [] if governed[0].obstacle else governed
-        if selection.loaded.study.diagnostics.enabled and not conclusion.apart:
-            notices += [notice for kind in kinds[:1] for notice in uneven_scatter(kind)]
-    conclusion = replace(conclusion, sentences=conclusion_sentences(conclusion, len(selection)))
-    return Concluded(list(groups), conclusion, kinds, notices)
+    shown = governed if governed and not governed[0].obstacle else []
+    if usable:
+        notices += laboratory_notices(study, selection, _errors(usable, len(selection)))
+        notices += all_tests.variables.notices if all_tests.variables else ()
+    if shown and study.diagnostics.enabled and not conclusion.apart:
+        notices += uneven_scatter(shown[0])
+    return Concluded(
+        replace(conclusion, sentences=conclusion_sentences(conclusion, len(selection))),
+        {name: one for _, own in found for name, one in own.items()} | ({OVERALL: found[0][0]} if found else {}),
+        factors_by_group(usable, basis) | {OVERALL: factor},
+        shown,
+        notices,
+    )
 
 
 def worst_first(kinds: Sequence[Workings], basis: Basis) -> list[Workings]:
@@ -93,48 +103,29 @@ def agreement(workings: Workings) -> Agreement | None:
     return Agreement.of(workings.model.values, series.group_codes, series.clusters.get("specimens"))
 
 
-def _with_factors(conclusion: Conclusion, kinds: Sequence[Workings], governing: Governing) -> Conclusion:
-    worst, basis = kinds[0], conclusion.basis
-    subsets = [subset for kind in kinds for subset in kind.subsets.records]
-    by_group, names = worst.by_group(basis), list(worst.series.groups)
-    is_whole = worst.factor(basis) == worst.series.annex_d.gamma_M_star and worst.series.annex_d.n == len(worst.series)
-    is_of_a_group = (
-        len(conclusion.validity.groups) > 1 and not (is_whole and len(names) > 1) and not np.isnan(by_group).all()
-    )
-    return replace(
-        conclusion,
-        gamma_M_star=worst.factor(basis),
-        group=names[int(np.nanargmax(by_group))] if is_of_a_group else None,
-        governing=governing,
-        with_twice_the_tests=worst_first(kinds, "governing")[0].with_twice_the_tests,
-        subsets=subsets if len(subsets) > 1 else (),
-    )
+def _holds(factor: float, proposed: float | None) -> bool | None:
+    return bool(factor <= proposed) if proposed and math.isfinite(factor) else None
 
 
-def _with_verdict(conclusion: Conclusion, tests: Tests, probability: float) -> Conclusion:
-    factor, proposed = conclusion.gamma_M_star, conclusion.proposed
-    if proposed and math.isfinite(conclusion.annex_d):
-        conclusion = replace(conclusion, holds_by_annex_d=bool(conclusion.annex_d <= proposed))
-    if math.isnan(factor):
-        return conclusion
+def _below(tests: Tests, factor: float, proposed: float | None, probability: float) -> Below | None:
     used = proposed if proposed and proposed >= factor else rounded_up(factor)
-    below = tests_below(tests.sample, tests.ids, used, probability)
-    is_unproved = bool(conclusion.simulated) and conclusion.simulation_error is None
-    is_unsure = below.too_many or is_unproved or bool(conclusion.validity.not_covered)
-    holds = None if proposed is None or (factor <= proposed and is_unsure) else factor <= proposed
-    return replace(conclusion, below=below, holds=holds)
+    return None if math.isnan(factor) else tests_below(tests.sample, tests.ids, used, probability)
 
 
-def _with_own_factors(
-    groups: Sequence[Group], conclusion: Conclusion, kinds: Sequence[Workings], governing: dict[str, Governing]
-) -> list[Group]:
-    factors = factors_by_group(kinds, conclusion.basis)
-    return [
-        replace(group, governing=conclusion.governing, factor=conclusion.gamma_M_star)
-        if group.is_pooled
-        else replace(group, governing=governing.get(group.name), factor=factors.get(group.name, math.nan))
-        for group in groups
-    ]
+def _worst_group(worst: Workings, basis: Basis) -> str | None:
+    """There is none where the factor is Annex D's for several groups together."""
+    by_group, series = worst.by_group(basis), worst.series
+    is_whole = worst.factor(basis) == series.annex_d.gamma_M_star and series.annex_d.n == len(series)
+    if (is_whole and len(series.groups) > 1) or np.isnan(by_group).all():
+        return None
+    return list(series.groups)[int(np.nanargmax(by_group))]
+
+
+def _errors(kinds: Sequence[Workings], size: int) -> Array:
+    errors = np.zeros(size)
+    for kind in kinds:
+        errors[kind.series.tests] = kind.model.errors[: len(kind.series)]
+    return errors
 
 
 def factors_by_group(kinds: Sequence[Workings], basis: Basis) -> dict[str, float]:

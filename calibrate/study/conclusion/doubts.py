@@ -9,8 +9,9 @@ from calibrate.arrays import Indices
 from calibrate.diagnostics.factors import NO_SCATTER
 from calibrate.errors import InputError, listing
 from calibrate.output.text import format_value
-from calibrate.study.prediction import Prediction
-from calibrate.study.result import Group
+from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.prediction.states import Prediction
+from calibrate.study.settings import Study
 
 LARGEST_RATIO = 4.0
 """The nearest units that are confused, kip and kN, differ by more."""
@@ -18,7 +19,7 @@ _SLIPS = (1e3, 1e6, 1e-3)
 _MOST_TRIED = 200
 
 
-def doubt(groups: Sequence[Group], prediction: Prediction) -> str | None:
+def doubt(study: Study, groups: Sequence[AnnexDGroup], prediction: Prediction) -> str | None:
     """Return the sentences that the conclusion must open with, if there are any."""
     ratios, own = prediction.sample.r_e / prediction.sample.r_t, [group for group in groups if not group.is_pooled]
     for group in sorted(own, key=lambda group: -len(group.rows)):
@@ -30,10 +31,9 @@ def doubt(groups: Sequence[Group], prediction: Prediction) -> str | None:
                 f"Check the {f'unit of {names}' if names else 'units'}, and that the rule has all its constants."
             )
     if len(ratios) >= 2 and np.std(np.log(ratios), ddof=1) < NO_SCATTER:
-        source = prediction.selection.loaded.study.data.r_e
         return (
             "r_e/r_t is the same in every test, which real tests never give. "
-            f"Check that r_e ({source}) is measured, and that r_t is not computed from it."
+            f"Check that r_e ({study.data.r_e}) is measured, and that r_t is not computed from it."
         )
     return None
 

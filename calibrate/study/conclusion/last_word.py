@@ -8,7 +8,7 @@ from scipy import special
 from calibrate.annex_d.resistance import Sample
 from calibrate.arrays import Labels
 from calibrate.evidence.governing import Workings
-from calibrate.study.conclusion_record import Below
+from calibrate.study.conclusion.record import Below
 
 TOO_RARE = 0.001
 """Tests below the design resistance are far too many if chance gives as many less often than this."""

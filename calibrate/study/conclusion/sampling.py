@@ -14,8 +14,8 @@ from calibrate.arrays import Array, blocks_of
 from calibrate.errors import InputError, Notice, listing
 from calibrate.evidence.governing.real_g import Sampled
 from calibrate.reliability.distributions import log_deviation
-from calibrate.study.prediction import Prediction
-from calibrate.study.variation import MeanState
+from calibrate.study.prediction.states import Prediction
+from calibrate.study.prediction.variation import MeanState
 
 SAMPLES = 2048
 SEED = 1990

@@ -4,7 +4,8 @@ import numpy as np
 
 from calibrate.errors import InputError, Notice
 from calibrate.evidence.simulation_error import FEWEST_PAIRS, SimulationError
-from calibrate.study.selection import Selection, evaluate_rows
+from calibrate.study.data.selection import Selection, evaluate_rows
+from calibrate.study.settings import Study
 
 UNKNOWN_ERROR = (
     "The error of the simulation itself is not known, so no factor can be said to hold. "
@@ -12,9 +13,9 @@ UNKNOWN_ERROR = (
 )
 
 
-def simulation_error(selection: Selection) -> tuple[SimulationError | None, list[Notice]]:
+def simulation_error(study: Study, selection: Selection) -> tuple[SimulationError | None, list[Notice]]:
     """Return None where no result is simulated, or where nothing tells the error."""
-    loaded, settings = selection.loaded, selection.loaded.study.simulation
+    loaded, settings = selection.loaded, study.simulation
     if not selection.simulated.any():
         if settings:
             message = "[simulation] is not used, since no result is marked as simulated. Add simulated under [data]."

@@ -8,8 +8,8 @@ from calibrate.evidence.governing.steps import largest_changes
 from calibrate.evidence.governing.subsets import Subset
 from calibrate.evidence.governing.workings import FEWEST_SPECIMENS
 from calibrate.output.text import count, format_needed, format_value
-from calibrate.study.conclusion_record import Below, Conclusion
-from calibrate.study.result import UNGROUPED
+from calibrate.study.conclusion.record import Below, Conclusion
+from calibrate.study.data.labels import UNGROUPED
 
 BASES = {"governing": "the governing factor", "annex-d": "Annex D", "subsets": "Annex D's worst subset"}
 _MOST_CAUSES = 2

@@ -4,28 +4,29 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from calibrate.annex_d.resistance import calibrate_resistance
+from calibrate.annex_d.resistance import Sample, calibrate_resistance
 from calibrate.arrays import Array, Indices
 from calibrate.curves.families import STANDARD_CURVES
-from calibrate.diagnostics.constants import Problem, log_effects, normalised
+from calibrate.curves.fitting import curve_starts
+from calibrate.diagnostics.constants import Problem, log_effects
 from calibrate.diagnostics.specimens import encode
 from calibrate.errors import InputError
 from calibrate.evidence.governing import Workings
 from calibrate.evidence.simulation_error import SimulationError
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.concluding import factors_by_group, worst_first
-from calibrate.study.curve_trials import curve_inputs
+from calibrate.study.data.selection import Selection
+from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.nodes import Graph, Values, values_at
-from calibrate.study.measurement import Measurement
-from calibrate.study.prediction import Prediction, predict
-from calibrate.study.result import Group
-from calibrate.study.selection import Selection
+from calibrate.study.prediction.curve_trials import CurveTrials, curve_inputs
+from calibrate.study.prediction.measurement import Measurement
+from calibrate.study.prediction.states import MEASURED, NOMINAL, Prediction, predict
 from calibrate.study.settings import ModelSettings, Study, Variable
 from calibrate.tables import Unit
 
@@ -53,31 +54,35 @@ class Constant:
 class Adjustable:
     """The methods take `values`, with an entry for each constant."""
 
+    study: Study
     constants: Sequence[Constant]
-    groups: Sequence[Group]
+    groups: Sequence[AnnexDGroup]
     """Without the row for all tests. Their rows count within `failed`."""
     failed: Measurement
     stopped: Measurement | None
     simulation: SimulationError | None
+    curve: CurveTrials | None
+    """Where the constants are α and the plateau of a buckling curve. Other values then cost only the curve."""
 
     @classmethod
     def of(
         cls,
+        study: Study,
         prediction: Prediction,
         constants: Sequence[Constant],
-        groups: Sequence[Group],
+        groups: Sequence[AnnexDGroup],
         stopped: Selection | None,
         simulation: SimulationError | None,
+        curve: CurveTrials | None,
     ) -> Self:
         selection = prediction.selection
-        settings = _stating(prediction.model.settings, selection.loaded.study, constants)
+        settings = _stating(prediction.model.settings, study, constants)
         model = build_model(selection.loaded, settings, [selection.column] if selection.column else [])
         own = [group for group in groups if not group.is_pooled]
-        return cls(
-            constants, own, _measured(model, selection), _measured(model, stopped) if stopped else None, simulation
-        )
+        lower_bounds = _measured(model, stopped) if stopped else None
+        return cls(study, constants, own, _measured(model, selection), lower_bounds, simulation, curve)
 
-    def within(self, groups: Sequence[Group]) -> Self:
+    def within(self, groups: Sequence[AnnexDGroup]) -> Self:
         """Return it for some of its groups. The row for all tests stands for them all."""
         if len(groups) == len(self.groups) or groups[0].is_pooled:
             return self
@@ -85,80 +90,103 @@ class Adjustable:
         if self.stopped and (own := np.isin(self.stopped.selection.groups, [group.name for group in groups])).any():
             stopped = _part(self.stopped, np.flatnonzero(own))
         renumbered = [replace(group, rows=np.searchsorted(rows, group.rows)) for group in groups]
-        return replace(self, groups=renumbered, failed=_part(self.failed, rows), stopped=stopped)
+        return replace(
+            self,
+            groups=renumbered,
+            failed=_part(self.failed, rows),
+            stopped=stopped,
+            curve=self.curve and self.curve[rows],
+        )
 
     @property
     def selection(self) -> Selection:
         return self.failed.selection
 
     @property
-    def study(self) -> Study:
-        return self.selection.loaded.study
+    def stated(self) -> Array:
+        return np.array([constant.stated for constant in self.constants])
 
     def named(self, values: Array) -> dict[str, float]:
         return {constant.name: float(value) for constant, value in zip(self.constants, values, strict=True)}
 
-    def problem(self, *, free_b: bool, other_starts: Sequence[Array] = ()) -> Problem:
+    def problem(self, *, free_b: bool) -> Problem:
         """Return the fit of the constants to the tests with a result."""
-        stated, low, high = np.array([(each.stated, each.low, each.high) for each in self.constants]).T
-        log_r_e = np.log(self.selection.r_e)
-        return Problem(
-            lambda values: log_r_e - self._log_r_t(self.failed, values), stated, low, high, free_b, other_starts
-        )
+        low, high = np.array([(each.low, each.high) for each in self.constants]).T
+        starts = [np.clip(start, low, high) for start in curve_starts(len(low))] if self.curve else []
+        log_r_e, log_r_t = np.log(self.selection.r_e), self._log_resistance(MEASURED)
+        return Problem(lambda values: log_r_e - log_r_t(values), self.stated, low, high, free_b, starts)
 
-    def log_nominal(self, values: Array) -> Array:
-        """Return ln g(X_nom) of each test with a result; NaN where the model has no resistance."""
-        return self._log_r_t(self._nominal, values)
+    @cached_property
+    def log_nominal(self) -> Callable[[Array], Array]:
+        """It gives ln g(X_nom) of each test with a result; NaN where the model has no resistance."""
+        return self._log_resistance(NOMINAL)
+
+    def sample(self, values: Array) -> Sample:
+        return self.curve.sample(*values) if self.curve else self.predict(values).sample
 
     def predict(self, values: Array) -> Prediction:
         return self._predict(self.failed, values, curve_inputs(self.failed.model))
 
     def factor(self, values: Array, *, is_fitted: bool = False) -> float:
         """Return the conclusion's factor in a study that states these values, or one that allows for their fit."""
-        kinds = self.fitted_workings(values) if is_fitted else self._workings(lambda _: values)
-        return worst_first(kinds, self.study.proposal.basis)[0].factor(self.study.proposal.basis)
+        basis = self.study.proposal.basis
+        found = self._workings(lambda _: values, is_fitted=is_fitted)
+        return float(np.max([worst_first(kinds, basis)[0].factor(basis) for kinds in found]))
 
-    def factors_by_group(self, values: Mapping[str, Array]) -> dict[str, float]:
-        """Return the factor of each group, in a study that states its own values for each."""
-        stated = np.array([constant.stated for constant in self.constants])
+    def factors_by_group(self, values: Mapping[str, Array], *, is_fitted: bool) -> dict[str, float]:
+        """Return the factor of each group, where each has its own values. The others keep the stated ones."""
 
         def for_each_test(selection: Selection) -> Array:
             codes, names = encode(selection.groups)
-            return np.array([values.get(name, stated) for name in names])[codes].T
+            return np.array([values.get(name, self.stated) for name in names])[codes].T
 
-        return factors_by_group(self._workings(for_each_test), self.study.proposal.basis)
+        found = self._workings(for_each_test, is_fitted=is_fitted, is_by_group=True)
+        factors = [factors_by_group(kinds, self.study.proposal.basis) for kinds in found]
+        return {name: float(np.max([each[name] for each in factors])) for name in values}
 
     def fitted_workings(self, values: Array) -> list[Workings]:
-        """Each constant takes a degree of freedom and adds its uncertainty. Tests left out together share an error."""
-        sharing = {"laboratories_of": left_out_labels} if self.has_left_out_clusters else {}
-        return self._workings(lambda _: values, effects=self._effects(values), **sharing)
+        return self._workings(lambda _: values, is_fitted=True)[-1]
 
-    def _workings(self, values_of: Callable[[Selection], Array], **allowances: Any) -> list[Workings]:
+    def _workings(
+        self, values_of: Callable[[Selection], Array], *, is_fitted: bool, is_by_group: bool = False
+    ) -> list[list[Workings]]:
+        """Return those of a study that states the values and, if they are fitted, those that allow for it.
+
+        Each constant then takes a degree of freedom and adds its uncertainty. Tests left out together share an error.
+        """
         main, rules = self._predict(self.failed, values_of(self.selection)), self.study.annex_d.rules()
         stopped = self._predict(self.stopped, values_of(self.stopped.selection)) if self.stopped else None
         groups = [
             replace(g, calibration=calibrate_resistance(main.sample[g.rows], rules, series_size=g.series_size))
             for g in self.groups
         ]
-        return AllTests(main, stopped, self.simulation, **allowances).workings(groups)
+        stated = AllTests.of(self.study, main, stopped, self.simulation)
+        if not is_fitted:
+            return [stated.workings(groups)]
+        effects = np.concatenate([self._effects(p, values_of(p.selection)) for p in (self.failed, self.stopped) if p])
+        fitted = replace(stated, effects=effects, is_fitted_by_group=is_by_group)
+        if self.has_left_out_clusters:
+            fitted = replace(fitted, laboratories_of=left_out_labels)
+        return [stated.workings(groups), fitted.workings(groups)]
 
     @cached_property
     def has_left_out_clusters(self) -> bool:
         """One label alone under leave_out says nothing."""
-        labels = left_out_labels(self.selection)
+        labels = left_out_labels(self.study, self.selection)
         return labels is not None and len(set(labels)) > 1
 
-    def _effects(self, values: Array) -> Array | None:
-        def logs(trial: Array) -> Array:
-            return np.concatenate([self._log_r_t(part, trial) for part in (self.failed, self.stopped) if part])
-
+    def _effects(self, measurement: Measurement, values: Array) -> Array:
+        """Return ∂ln r_t/∂constant. `values` may hold a row for each constant, with an entry for each test."""
         problem = self.problem(free_b=True)
-        effects = log_effects(logs, values, problem.scale, problem.low, problem.high)[:, problem.free]
-        return normalised(effects) if effects.size else None
+        return log_effects(partial(self._log_r_t, measurement), values, problem.scale, problem.low, problem.high)
 
-    @cached_property
-    def _nominal(self) -> Measurement:
-        return replace(self.failed, values=predict(self.failed).nominal)
+    def _log_resistance(self, state: int) -> Callable[[Array], Array]:
+        if self.curve:
+            curve = self.curve.state(state)
+            return lambda values: np.log(curve.resistance(*values)[0])
+        if state == MEASURED:
+            return partial(self._log_r_t, self.failed)
+        return partial(self._log_r_t, replace(self.failed, values=predict(self.study, self.failed).nominal))
 
     @cached_property
     def _graph(self) -> Graph:
@@ -179,7 +207,7 @@ class Adjustable:
         return np.asarray(np.log(np.where(np.isfinite(r_t) & (r_t > 0), r_t, np.nan)))
 
     def _predict(self, measurement: Measurement, values: Array, keep: Sequence[str] = ()) -> Prediction:
-        return predict(replace(measurement, values=self._changed(measurement, values)), keep)
+        return predict(self.study, replace(measurement, values=self._changed(measurement, values)), keep)
 
 
 def _stating(settings: ModelSettings, study: Study, constants: Sequence[Constant]) -> ModelSettings:

@@ -27,9 +27,11 @@ def curve_candidates(problem: Problem, least_tested: float, *, has_letters: bool
     A code would not give an α just below a standard curve's, but that curve.
     """
     alphas = [alpha for alpha in _ALPHAS if not (has_letters and round(alpha + 0.01, 2) in STANDARD_CURVES.values())]
+    alphas = [alpha for alpha in alphas if problem.low[0] <= alpha <= problem.high[0]] or [float(problem.low[0])]
     axes = [alphas if problem.free[0] else [round(float(problem.start[0]), 2)]]
     for stated, is_free in zip(problem.start[1:].tolist(), problem.free[1:], strict=True):
         supported = [plateau for plateau in _PLATEAUS if plateau <= stated or plateau >= least_tested]
+        supported = [plateau for plateau in supported if problem.low[1] <= plateau <= problem.high[1]]
         axes.append(list(dict.fromkeys([stated, *supported])) if is_free else [stated])
     return Candidates(lambda _: product(*axes))
 

@@ -8,12 +8,12 @@ from calibrate.annex_d.resistance import correction_factor
 from calibrate.curves.families import FAMILIES
 from calibrate.errors import listing
 from calibrate.output.text import sentences
-from calibrate.study.curve_trials import CurveTrials
 from calibrate.study.fits.search import Choice, Search, rounded_up
 from calibrate.study.graph.origins import Source
-from calibrate.study.observations import varying_inputs
-from calibrate.study.prediction import Prediction
-from calibrate.study.untested import allowed_levels, curve_arguments
+from calibrate.study.prediction.curve_trials import CurveTrials
+from calibrate.study.prediction.states import Prediction
+from calibrate.study.prediction.tests import varying_inputs
+from calibrate.study.prediction.untested import allowed_levels, curve_arguments
 from calibrate.tables.units import base_unit
 
 _UNTESTED = np.linspace(0, 10, 201)

@@ -6,23 +6,25 @@ import numpy as np
 
 from calibrate.arrays import Labels
 from calibrate.errors import Notice
-from calibrate.study.labels import column_of
-from calibrate.study.selection import Selection
+from calibrate.study.data.labels import column_of
+from calibrate.study.data.selection import Selection
+from calibrate.study.settings import Study
 from calibrate.tables import Column
 
 
-def left_out_labels(selection: Selection) -> Labels | None:
+def left_out_labels(study: Study, selection: Selection) -> Labels | None:
     """Return each test's label. A test without one counts with its specimen, if that is named."""
-    if (column := _column(selection)) is None:
+    if (column := _column(study, selection)) is None:
         return None
     labels = selection.labels(column)
     return labels if selection.specimens is None else np.where(labels == "", selection.specimens, labels)
 
 
-def left_out_notices(selection: Selection) -> Iterator[Notice]:
-    if (column := _column(selection)) is None:
+def left_out_notices(study: Study, selection: Selection) -> Iterator[Notice]:
+    if (column := _column(study, selection)) is None:
         return
-    table, data, labels = selection.loaded.table, selection.loaded.study.data, selection.labels(column)
+    table, data, labels = selection.loaded.table, study.data, selection.labels(column)
+    concluded = [table.find(name) for name in (data.specimen, data.laboratory) if name]
     if column not in map(table.find, data.group_by):
         yield from column.labels()[1]
     if blanks := np.count_nonzero(labels == ""):
@@ -37,9 +39,7 @@ def left_out_notices(selection: Selection) -> Iterator[Notice]:
             "Add such tests, or remove leave_out."
         )
         yield Notice("leave-out-single", message)
-    elif column not in (table.find(name) for name in (data.specimen, data.laboratory) if name) and len(
-        set(labels)
-    ) < len(labels):
+    elif column not in concluded and len(set(labels)) < len(labels):
         message = (
             f"The fit lets tests with the same {column.name} share an error, but the conclusion does not. "
             f'To allow for it there too, write laboratory = "{column.name}" under [data].'
@@ -47,6 +47,6 @@ def left_out_notices(selection: Selection) -> Iterator[Notice]:
         yield Notice("leave-out-not-concluded", message)
 
 
-def _column(selection: Selection) -> Column | None:
-    fit = selection.loaded.study.fit
+def _column(study: Study, selection: Selection) -> Column | None:
+    fit = study.fit
     return column_of(selection.loaded, fit.leave_out, "fit.leave_out") if fit and fit.leave_out else None

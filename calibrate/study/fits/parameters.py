@@ -1,20 +1,38 @@
-"""The names under parameters in [fit], as constants of the model."""
+"""What [fit] is to find, as constants of the model."""
 
 import math
 from contextlib import suppress
 
 import numpy as np
 
+from calibrate.curves.fitting import LARGEST
 from calibrate.errors import near_miss
 from calibrate.study.fits.adjustable import Constant
 from calibrate.study.graph.origins import Source
-from calibrate.study.prediction import Prediction
+from calibrate.study.prediction.curve_trials import CurveTrials
+from calibrate.study.prediction.states import Prediction
 from calibrate.study.settings import FitSettings, Variable
 from calibrate.tables import Unit, parse_quantity, parse_unit
 
 
-def named_constants(settings: FitSettings, prediction: Prediction) -> list[Constant]:
-    return [_constant(name, settings, prediction) for name in settings.parameters]
+def named_constants(settings: FitSettings, prediction: Prediction, curve: CurveTrials | None) -> list[Constant]:
+    """`curve` is given where they are α, or α and the plateau, of a buckling curve. α then comes first."""
+    if curve is None:
+        return [_constant(name, settings, prediction) for name in settings.constants]
+    constants = []
+    for name in sorted(settings.constants):
+        low, high = settings.bounds.get(name, (0, LARGEST[name]))
+        constants.append(
+            _within(Constant(name, curve.parameters()[name], max(low, 0), min(high, LARGEST[name])), prediction)
+        )
+    return constants
+
+
+def _within(constant: Constant, prediction: Prediction) -> Constant:
+    if not constant.low < constant.high:
+        problem = f"the model accepts no value of {constant.name} within its bounds. Correct them."
+        raise prediction.selection.loaded.error("fit.bounds", problem)
+    return constant
 
 
 def _constant(name: str, settings: FitSettings, prediction: Prediction) -> Constant:
@@ -30,9 +48,7 @@ def _constant(name: str, settings: FitSettings, prediction: Prediction) -> Const
     if quantity := model.built_in.quantity(name) if model.built_in else None:
         least = max(quantity.within[0], 1e-9 * stated if quantity.positive else -math.inf)
         low, high = max(low, least / factor), min(high, quantity.within[1] / factor)
-    if not low < high:
-        raise loaded.error("fit.bounds", f"the model accepts no value of {name} within its bounds. Correct them.")
-    return Constant(name, stated / factor, low, high, unit)
+    return _within(Constant(name, stated / factor, low, high, unit), prediction)
 
 
 def _stated(name: str, prediction: Prediction) -> float:

@@ -1,20 +1,21 @@
 """The method "recommended": one rule for the study and, where its groups differ, one for each of them."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from calibrate.arrays import Array
+from calibrate.curves.families import FAMILIES
 from calibrate.errors import listing
 from calibrate.output.text import format_needed, sentences
 from calibrate.study.conclusion.concluding import agreement
 from calibrate.study.conclusion.wording import BASES
-from calibrate.study.fit_records import RecommendedRule
+from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.fits.adjustable import Adjustable
+from calibrate.study.fits.candidates import constant_candidates, curve_candidates
 from calibrate.study.fits.clause import write_clause
+from calibrate.study.fits.records import RecommendedRule
 from calibrate.study.fits.safe_values import safe_values
 from calibrate.study.fits.search import LEAST_FACTOR, Candidates, Choice, Search
-from calibrate.study.result import Group
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,12 @@ class Recommendations:
     own: Mapping[str, Sequence[RecommendedRule]]
     """By group, where the groups differ."""
 
-    def of(self, group: Group) -> Sequence[RecommendedRule]:
+    def of(self, group: AnnexDGroup) -> Sequence[RecommendedRule]:
         return self.own.get(group.name, self.of_the_study)
 
 
-def recommend(
-    model: Adjustable, candidates: Callable[[Adjustable, bool], Candidates], starts: Sequence[Array] = ()
-) -> Recommendations:
-    """`candidates` is given the tests that a rule is for, and whether its factor is free."""
-    study, safe = model.study, safe_values(model, starts)
+def recommend(model: Adjustable) -> Recommendations:
+    study, safe = model.study, safe_values(model)
     assert study.fit
     factors = [study.fit.gamma_M_star] if study.fit.gamma_M_star else dict.fromkeys([None, study.proposal.gamma_M])
 
@@ -39,16 +37,16 @@ def recommend(
         if not search.safe:
             return None
         factor = fixed or (LEAST_FACTOR if search.least_factor_binds else None)
-        return search.best(candidates(search.model, factor is None), factor)
+        return search.best(_candidates(search.model, is_factor_free=factor is None), factor)
 
     whole = Search(model, safe)
     choices = {fixed: choice(whole, fixed) for fixed in factors}
     common = {fixed: _rule(whole, found, fixed) for fixed, found in choices.items()}
 
-    def own_rules(group: Group) -> Iterator[RecommendedRule]:
+    def own_rules(group: AnnexDGroup) -> Iterator[RecommendedRule]:
         """A small group does better with the rule for all of them."""
         alone = model.within([group])
-        search = Search(alone, safe_values(alone, starts))
+        search = Search(alone, safe_values(alone))
         for fixed in factors:
             found = choice(search, fixed)
             is_better = group.name in whole.groups and search.design_level(choices[fixed]) > search.design_level(found)
@@ -59,6 +57,13 @@ def recommend(
     if len(model.groups) == 1 or (is_one_kind and not any(each and each.differ for each in agreements)):
         return Recommendations(list(common.values()), {})
     return Recommendations(list(common.values()), {group.name: list(own_rules(group)) for group in model.groups})
+
+
+def _candidates(model: Adjustable, *, is_factor_free: bool) -> Candidates:
+    problem, curve = model.problem(free_b=is_factor_free), model.curve
+    if curve is None:
+        return constant_candidates(problem)
+    return curve_candidates(problem, curve.tested[0], has_letters=FAMILIES[curve.family].has_letters)
 
 
 def _rule(search: Search, choice: Choice | None, fixed: float | None) -> RecommendedRule:

@@ -6,8 +6,8 @@ from itertools import combinations
 
 from calibrate.errors import listing
 from calibrate.output.text import sentences
-from calibrate.study.fit_records import FittedConstant
 from calibrate.study.fits.adjustable import Constant
+from calibrate.study.fits.records import FittedConstant
 
 _STRONG = 0.95
 """Estimates that are correlated so strongly mean little apart."""
@@ -32,8 +32,9 @@ def tie_remark(constants: Sequence[Constant], ties: Mapping[int, Sequence[int | 
     return sentences(*parts)
 
 
-def carry_remark(V_delta: float, cross_validated: float, left_out: str) -> str:
-    if not cross_validated > _MUCH_MORE * max(V_delta, _LEAST_SCATTER):
+def carry_remark(V_delta: float, flattery: float, cross_validated: float, left_out: str) -> str:
+    """`flattery` is how much larger V_δ is with the degrees of freedom that the constants take."""
+    if not cross_validated > _MUCH_MORE * flattery * max(V_delta, _LEAST_SCATTER):
         return ""
     return (
         f"The constants predict a {left_out} that was left out much worse: V_δ rises from {V_delta:.3f} to "
@@ -67,6 +68,12 @@ def _strong_pairs(correlation: Mapping[str, Mapping[str, float]]) -> list[tuple[
     ]
 
 
-def bound_remark(parameters: Mapping[str, FittedConstant]) -> str:
-    ends = [f"{name} = {each.value:g}" for name, each in parameters.items() if each.on_bound]
+def spanned_bounds(constants: Sequence[Constant], parameters: Mapping[str, FittedConstant]) -> str:
+    if names := [each.name for each in constants if parameters[each.name].interval == (each.low, each.high)]:
+        return f"The tests do not determine {listing(names)}: every value within its bounds fits them."
+    return ""
+
+
+def bound_remark(parameters: Mapping[str, FittedConstant], symbols: Mapping[str, str]) -> str:
+    ends = [f"{symbols.get(name, name)} = {each.value:g}" for name, each in parameters.items() if each.on_bound]
     return f"The fit ends on its bound, {' and '.join(ends)}." if ends else ""

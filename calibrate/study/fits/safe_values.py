@@ -4,7 +4,6 @@ It is found once, at the constants that fit best. So a search among rules cannot
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -62,13 +61,13 @@ class SafeValues:
         return Parts.of(series.sample, np.zeros(len(series), dtype=np.intp), series.rules)
 
 
-def safe_values(model: Adjustable, other_starts: Sequence[Array] = ()) -> list[SafeValues]:
+def safe_values(model: Adjustable) -> list[SafeValues]:
     """A kind of result whose tests are too few gets none."""
     simulated, basis, found = model.selection.simulated, model.study.proposal.basis, []
     for kind in (False, True):
         if groups := [group for group in model.groups if simulated[group.rows[0]] == kind]:
             own = model.within(groups)
-            problem = own.problem(free_b=True, other_starts=other_starts)
+            problem = own.problem(free_b=True)
             if problem.degrees >= _FEWEST_DEGREES:
                 (workings,) = own.fitted_workings(problem.best)
                 if math.isfinite(workings.factor(basis)):

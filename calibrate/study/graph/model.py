@@ -18,11 +18,12 @@ from calibrate.study.graph.inputs import Plan
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.nominal import with_nominal_values
 from calibrate.study.graph.origins import Origin, Source, written
+from calibrate.study.graph.python_model import PythonModel, load_python_model
 from calibrate.study.graph.statistics import add_statistics
 from calibrate.study.graph.symbols import ColumnReaders, find_column
-from calibrate.study.loading import LoadedStudy, names_in_study
-from calibrate.study.python_model import PythonModel, load_python_model
+from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import ModelSettings, Variable
+from calibrate.study.settings.names import names_in_study
 from calibrate.tables import Column, Unit
 
 _NO_LETTERS = Notice(

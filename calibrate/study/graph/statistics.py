@@ -10,7 +10,7 @@ from calibrate.errors import InputError, Notice, listing
 from calibrate.formulas.tree import Term
 from calibrate.study.graph.amounts import amount_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
-from calibrate.study.loading import LoadedStudy
+from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import Variable
 from calibrate.tables import Unit, describe_dimension, parse_quantity
 from calibrate.tables.units import NUMBER

@@ -38,17 +38,19 @@ class FitSettings(SettingsTable):
         if len(set(self.parameters)) < len(self.parameters) or len(self.parameters) > MOST_PARAMETERS:
             raise ValueError(f"name each of the parameters once, and no more than {MOST_PARAMETERS}.")
         for name, (low, high) in self.bounds.items():
-            if name not in self.parameters:
+            if name not in self.constants:
                 raise ValueError(f"{name} has bounds, but is not among the parameters. Add it there, or remove them.")
             if not low < high:
                 raise ValueError(f"the bounds of {name} leave it no room. Give the lower one first.")
-        if self.parameters and "imperfections" in self.method:
+        if "imperfections" in self.method and not {"alpha"} <= set(self.constants) <= {"alpha", "plateau"}:
             raise ValueError('the method "imperfections" gives only α_LT. Remove it, or remove parameters.')
         if self.parameters and self.free_plateau:
             raise ValueError('free_plateau does not go with parameters. Add "plateau" to the parameters instead.')
-        if self.leave_out and not self.parameters:
-            raise ValueError('leave_out is for named parameters. Add parameters = ["alpha"], say, or remove it.')
         return self
+
+    @property
+    def constants(self) -> list[str]:
+        return self.parameters or ["alpha", *["plateau"] * self.free_plateau]
 
     @property
     def methods(self) -> list[FitMethod]:

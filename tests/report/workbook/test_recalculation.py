@@ -17,7 +17,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from calibrate.report import wording
 from calibrate.report.tables.curves import curves_frame
 from calibrate.report.workbook import workbook_bytes
-from calibrate.study.groups import calibrate_groups
+from calibrate.study.factors.groups import calibrate_groups
 
 NONE = "–"
 SETTINGS = {

@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from pytest import approx
+from scipy import optimize, stats
 
 import calibrate
 from calibrate.curves.families import general
@@ -174,7 +176,8 @@ def test_console_and_report_give_the_governing_factor_beside_a_target_that_annex
     frame = beams(level=1.0)
     result = run(frame, fit={"method": "target", "gamma_M_star": 1.1})
     stated = run(frame, model={"name": "ltb", "alpha": result.fits["alpha"].item()}).findings.conclusion
-    needed = np.ceil(1000 * stated.gamma_M_star) / 1000
+    needed = np.ceil(1000 * result.fits["governing"].item()) / 1000
+    assert needed >= stated.gamma_M_star > 1.1
     assert f"the rule needs {needed:.3f}" in " ".join(result.summary().split())
     assert f"design with the factor {needed:.3f}." in " ".join(curve_points(result.findings))
 
@@ -211,11 +214,66 @@ def test_a_column_s_fits_and_figures_have_its_own_symbols():
     assert calibrate.run(again.with_changes(**QUICK)).findings.conclusion.holds
 
 
-def test_a_huge_study_says_that_its_fitted_curve_has_no_governing_factor(monkeypatch):
-    monkeypatch.setattr("calibrate.study.fits.alpha.MOST_TESTS_FOR_GOVERNING", 39)
-    result = run(beams(), fit={"method": "least-scatter"})
-    assert "governing factor is not computed" in result.fits["remark"][0]
-    assert result.curves["not_safe_for_design"].str.contains("chi_d_fitted").all()
+def least_squares(slenderness, chi, **fit):
+    frame = pd.DataFrame({"M_R": 1e8, "M_cr": 1e8 / slenderness**2, "M_e": 1e8 * chi})
+    return run(frame, {"repeats": "keep"}, fit=fit).findings.groups[0].fits[0]
+
+
+def test_least_squares_recover_alpha_and_the_plateau():
+    slenderness = np.linspace(0.2, 2, 40)
+    found = least_squares(slenderness, general(slenderness, alpha=0.42, plateau=0.55), free_plateau=True)
+    assert (found.alpha, found.plateau) == approx((0.42, 0.55), abs=1e-5)
+
+
+def test_least_squares_give_the_value_and_the_interval_of_scipy_s_curve_fit():
+    slenderness = np.linspace(0.4, 2, 30)
+    chi = general(slenderness, alpha=0.34) * np.random.default_rng(2).lognormal(0, 0.08, 30)
+    (alpha,), ((variance,),) = optimize.curve_fit(
+        lambda x, a: np.log(general(x, alpha=a)), slenderness, np.log(chi), 0.3
+    )
+    assert least_squares(slenderness, chi).interval == approx(
+        stats.t.interval(0.95, 29, alpha, variance**0.5), rel=1e-4
+    )
+
+
+def test_a_fit_says_what_it_cannot_determine():
+    slender, stocky = np.linspace(2, 3, 10), np.linspace(0.05, 0.19, 10)
+    strong = least_squares(slender, 1.03 / slender**2)
+    assert (strong.alpha, strong.on_bound) == (0, True)
+    assert strong.free_alpha < 0
+    assert "10 of 10" in strong.remark
+    assert least_squares(stocky, np.ones(10)).alpha is None
+    assert least_squares(slender, 0.01 / slender**2).on_bound
+    assert not least_squares(np.full(10, 1.5), np.linspace(0.3, 0.35, 10), free_plateau=True).determined
+
+
+@pytest.mark.parametrize(
+    ("default", "named"), [({}, ["alpha"]), ({"free_plateau": True}, ["plateau", "alpha"])], ids=["α", "plateau"]
+)
+def test_to_name_alpha_is_the_same_as_the_default(default, named):
+    fit, frame = {"method": ["least-squares", "least-scatter", "target", "recommended"]}, beams(low=0.3)
+    proposal = {"gamma_M": 1.15}
+    one, other = (run(frame, fit=fit | own, proposal=proposal) for own in (default, {"parameters": named}))
+    assert one.to_dict()["groups"] == other.to_dict()["groups"]
+    assert other.curves["chi_d_governing_fitted"].notna().all()
+
+
+def test_every_method_keeps_to_the_bounds_of_alpha():
+    fit = {"method": ["least-squares", "least-scatter", "target", "recommended"], "gamma_M_star": 1.5}
+    found = run(beams(), fit=fit | {"bounds": {"alpha": [0.55, 0.6]}}).fits
+    assert found["alpha"].between(0.55, 0.6).all()
+    assert found["on_bound"][:3].all()
+    assert not found["determined"][1] or found["interval"][1] != (0.55, 0.6)
+
+
+def test_a_fitted_curve_s_factor_is_at_least_the_regression_s_prediction_limit():
+    frame = beams(12, low=0.3)
+    (fit,), slenderness = run(frame, fit={"method": "least-scatter"}).findings.groups[0].fits, np.linspace(0.3, 2, 12)
+    chi, more = (general(slenderness, alpha=fit.alpha + step) for step in (0, 1e-6))
+    line = sm.OLS(np.log(frame["M_e"] / 1e8 / chi), sm.add_constant(np.log(more / chi) / 1e-6)).fit()
+    lowest = line.get_prediction().conf_int(obs=True, alpha=2 * stats.norm.cdf(-3.04))[:, 0].min()
+    assert fit.governing == approx(math.exp(-lowest), rel=0.02)
+    assert fit.governing > run(frame, model={"name": "ltb", "alpha": fit.alpha}).conclusion.gamma_M_star
 
 
 @pytest.mark.parametrize("free_plateau", [False, True])
@@ -248,4 +306,4 @@ def test_each_group_s_fitted_curve_has_the_factors_of_a_study_that_states_it(fre
         assert rows(group, "fitted") == approx(rows(stated, "stated"), nan_ok=True)
         if not group.is_pooled:
             stated = each_its_own.findings.all_groups[at]
-        assert fit.governing == approx(stated.governing.gamma_M_star, rel=1e-7)
+        assert 1 - 1e-7 <= fit.governing / stated.governing.gamma_M_star < 1.1

@@ -10,10 +10,10 @@ from pytest import approx
 
 from calibrate import InputError
 from calibrate.report.advice import pressing
+from calibrate.study.data.loading import open_study
+from calibrate.study.data.selection import select_tests
 from calibrate.study.graph.symbols import differs_by_case
-from calibrate.study.loading import open_study
-from calibrate.study.resistances import compute_resistances
-from calibrate.study.selection import select_tests
+from calibrate.study.prediction.resistances import compute_resistances
 from calibrate.tables import table_from_frame
 
 PLATES = {"d": [16.0, 20, 24], "D_hole": [18.0, 22, 26], "t": [8.0, 10, 12], "F": [190e3, 240e3, 270e3]}

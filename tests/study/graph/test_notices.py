@@ -9,9 +9,9 @@ from pytest import approx
 
 from calibrate import InputError, evaluate_model
 from calibrate.models import MODELS, TEXT
+from calibrate.study.data.loading import open_study
 from calibrate.study.graph.model import build_model
 from calibrate.study.graph.notices import input_notices
-from calibrate.study.loading import open_study
 
 SIZES = {"shape": "I", "h": 300, "b": 150, "t_w": 7.1, "t_f": 10.7, "r": 15}
 PROPERTIES = {"I_y": 8356e4, "I_z": 603.8e4, "I_t": 20.1e4, "I_w": 125.9e9, "W_y": 557e3}

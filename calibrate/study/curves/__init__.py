@@ -1,0 +1,1 @@
+"""Stage 6: the buckling curve, its levels and the decision table."""

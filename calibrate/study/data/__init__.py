@@ -1,0 +1,1 @@
+"""Stage 1: from the files to the tests in use."""

@@ -1,0 +1,1 @@
+"""Stage 3: Annex D on each group."""

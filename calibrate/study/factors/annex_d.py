@@ -1,0 +1,26 @@
+"""Annex D's result for a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calibrate.errors import Notice
+from calibrate.study.factors.group_notices import group_notices
+from calibrate.study.factors.groups import AnnexDGroup, annex_d_groups
+from calibrate.study.factors.standard_notices import departures, standard_notices
+from calibrate.study.prediction.states import Prediction
+from calibrate.study.prediction.tests import Tests
+from calibrate.study.settings import Study
+
+
+@dataclass(frozen=True)
+class Factors:
+    groups: Sequence[AnnexDGroup]
+    """The study's groups and, where there is one, last the row for all tests."""
+    departures: Sequence[str]
+    notices: Sequence[Notice]
+
+
+def by_annex_d(study: Study, prediction: Prediction, tests: Tests) -> Factors:
+    groups = annex_d_groups(study, tests, prediction.selection)
+    notices = [*group_notices(groups, tests, study), *standard_notices(groups, prediction, study)]
+    return Factors(groups, list(departures(study, tests.sample.V_rt)), notices)

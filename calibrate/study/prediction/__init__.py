@@ -1,0 +1,1 @@
+"""Stage 2: r_t, its scatter and its nominal value, for each rule."""

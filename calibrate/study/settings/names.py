@@ -1,0 +1,26 @@
+"""The names that a study's settings mention."""
+
+from calibrate.errors import InputError
+from calibrate.formulas.parsing import parse
+from calibrate.study.settings import Study
+
+
+def names_in_study(study: Study) -> list[str]:
+    """Return the names in the study's own formulas, conditions and groups."""
+    data, models = study.data, study.all_models
+    names = [data.id, data.specimen, data.laboratory, *(model.column for model in models)]
+    formulas = [data.r_e, data.where, *(model.formula for model in models)]
+    formulas += [variable.formula for model in models for variable in (study.variables | model.variables).values()]
+    for text in filter(None, formulas):
+        names += names_in(text)
+    for text in data.group_by:
+        names += names_in(text) if any(sign in text for sign in "<>=≤≥") else [text]
+    return [name for name in names if name]
+
+
+def names_in(formula: str) -> list[str]:
+    """Return the names in a formula. Any other text is taken for one name."""
+    try:
+        return parse(formula).names
+    except InputError:
+        return [formula]
