@@ -33,7 +33,7 @@ _HOMES = {
     "run": "api",
     "evaluate_model": "study.evaluation",
     "run_beam": "beam.run",
-    "load_study": "study.loading",
+    "load_study": "study.data.loading",
     "Study": "study.settings",
 }
 

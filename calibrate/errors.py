@@ -3,18 +3,33 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from calibrate.remedies import Remedy, Wording, as_key
+
+
+def message_of(place: str, problem: str, remedies: Iterable[Remedy], wording: Wording) -> str:
+    sentences = " ".join(filter(None, dict.fromkeys([problem, *map(wording, remedies)])))
+    return f"{place}: {sentences}" if place else sentences
 
 
 class InputError(ValueError):
-    """A fault that the user can mend. The message names the place and the remedy.
+    """A fault that the user can mend. Its message is the place, the problem, and the remedies worded as keys.
 
-    `key` is the study's key to correct, such as "data.sheet", if one is to blame. A form shows the error at that key's
-    field, where `problem`, the message without its `place`, says enough.
+    `key` is the study's key to correct, such as "data.sheet", if one is to blame. A form shows the error at that field.
     """
 
-    def __init__(self, problem: str, *, place: str = "", key: str = "") -> None:
-        super().__init__(f"{place}: {problem}" if place else problem)
-        self.problem, self.key = problem, key
+    def __init__(self, problem: str, *remedies: Remedy, place: str = "", key: str = "") -> None:
+        super().__init__(message_of(place, problem, remedies, as_key))
+        self.problem, self.remedies, self.place, self.key = problem, remedies, place, key
+
+    def worded(self, wording: Wording) -> str:
+        return message_of(self.place, self.problem, self.remedies, wording)
+
+    @property
+    def statement(self) -> str:
+        """Return the place and the problem, for an error that passes on the remedies."""
+        return message_of(self.place, self.problem, (), as_key)
 
 
 class RowError(InputError):
@@ -25,12 +40,24 @@ class RowError(InputError):
         self.row = row
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Notice:
-    """A warning: the run goes on, and the user should know."""
+    """A warning: the run goes on, and the user should know. Its message has the parts of an InputError's."""
 
     code: str
     message: str
+
+    def __init__(self, code: str, message: str, *remedies: Remedy, place: str = "", wording: Wording = as_key) -> None:
+        parts = {"problem": message, "remedies": remedies, "place": place}
+        vars(self).update(parts, code=code, message=message_of(place, message, remedies, wording))
+
+    if TYPE_CHECKING:
+        problem: str
+        remedies: tuple[Remedy, ...]
+        place: str
+
+    def worded(self, wording: Wording) -> "Notice":
+        return Notice(self.code, self.problem, *self.remedies, place=self.place, wording=wording)
 
 
 def listing(items: Sequence[str], limit: int = 8) -> str:

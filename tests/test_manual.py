@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
@@ -118,15 +119,18 @@ def test_the_readme_links_to_every_page():
     assert [page.name for page in others if page not in linked] == []
 
 
-def keys(schema):
-    return {key for table in (schema, *schema["$defs"].values()) for key in table.get("properties", ())}
+def described(schema):
+    tables = (table.get("properties", {}) for table in (schema, *schema["$defs"].values()))
+    return {(name, key.get("description")) for table in tables for name, key in table.items()}
 
 
-def test_the_schema_is_current_documented_and_accepts_the_examples(cli):
+def test_the_schema_and_the_keys_are_current_and_the_schema_accepts_the_examples(cli):
+    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        written = (ROOT / "docs" / name).read_text(encoding="utf-8")
+        # pydantic's versions differ in the form of a schema, but not in its texts.
+        assert written == text or name.endswith(".json"), "run: python docs/generate.py"
     stored = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
-    assert keys(stored) == keys(cli("schema").json)
-    manual = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("study-file.md", "evidence.md"))
-    assert [key for key in keys(stored) if not re.search(rf"\b{key}\b", manual)] == []
+    assert described(stored) == described(cli("schema").json)
     contents = [tomllib.loads(path.read_text(encoding="utf-8")) for path in examples().values()]
     for study in (content for content in contents if "data" in content):
         jsonschema.validate(study, stored)

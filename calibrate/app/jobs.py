@@ -138,8 +138,8 @@ def _leading_chart(findings: Findings) -> Chart:
 def _with_warnings(outcome: Outcome, findings: Findings) -> Outcome:
     return replace(
         outcome,
-        warnings=[in_page_terms(notice.message) for notice in findings.warnings],
-        pressing_warnings=[opening(in_page_terms(notice.message)) for notice in pressing(findings.warnings)],
+        warnings=[in_page_terms(notice) for notice in findings.warnings],
+        pressing_warnings=[opening(in_page_terms(notice)) for notice in pressing(findings.warnings)],
     )
 
 

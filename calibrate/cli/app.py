@@ -18,6 +18,7 @@ from calibrate.cli import beam, compare, init, inspect, models, page, reduce, ru
 from calibrate.cli import property as property_
 from calibrate.errors import InputError
 from calibrate.output.encoding import spell_out_on_console
+from calibrate.remedies import as_flag, as_key
 from calibrate.version import __version__
 
 INPUT_FAULT = 2
@@ -106,5 +107,6 @@ def main() -> None:
         print("There is not enough memory. Close other programs, or write less: --outputs json.", file=sys.stderr)
         sys.exit(INPUT_FAULT)
     except InputError as error:
-        print(_CONTROL.sub(" ", str(error)), file=sys.stderr)
+        has_study = any(argument.lower().endswith((".toml", ".toml.txt")) for argument in sys.argv)
+        print(_CONTROL.sub(" ", error.worded(as_key if has_study else as_flag)), file=sys.stderr)
         sys.exit(INPUT_FAULT)

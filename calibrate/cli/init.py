@@ -8,6 +8,7 @@ import typer
 from calibrate.cli.options import Decimal, Encoding, HeaderRow, Separator, Sheet, Units, read_options
 from calibrate.cli.progress import showing_progress
 from calibrate.errors import InputError
+from calibrate.remedies import as_flag
 from calibrate.study.examples import DEFAULT_EXAMPLE, example_files, examples
 
 
@@ -46,7 +47,7 @@ def command(
             tests = read_table(table, options)
             draft = draft_study(tests, table.name, options)
         for notice in tests.warnings:
-            print(one_line(f"Warning: {notice.message}"))
+            print(one_line(f"Warning: {notice.worded(as_flag).message}"))
         files = {"study.toml": draft.encode(), table.name: table.read_bytes()}
     create_files(folder, files)
     main = folder / next(iter(files))

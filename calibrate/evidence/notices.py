@@ -11,6 +11,7 @@ from calibrate.errors import Notice, listing
 from calibrate.evidence.result import Diagnostics, Evidence, Observations
 from calibrate.evidence.settings import DiagnosticsSettings
 from calibrate.evidence.wording import SYMBOLS, joint_notice, told_apart
+from calibrate.remedies import Remedy
 
 _MOST_SUBJECTS = 3
 _MOST_OUTLIERS = 5
@@ -27,16 +28,16 @@ def diagnostic_notices(
     def each(finding: Callable[[Evidence, Diagnostics], str]) -> list[tuple[Evidence, str]]:
         return [(group, finding(group, group.diagnostics) if group.diagnostics else "") for group in evidence]
 
-    def allowance(key: str, *kinds: Kind) -> str:
+    def allowance(key: str, *kinds: Kind, advice: str) -> tuple[str, *tuple[Remedy, ...]]:
         """Say for which of the subjects found the governing factor allows, and how to add the others."""
         found = [c.subject for group in evidence if group.diagnostics for c in _found(group.diagnostics, *kinds)]
         modelled = [name for name in dict.fromkeys(found) if name in groups[0].modelled]
         others = [name for name in dict.fromkeys(found) if name not in modelled]
         said = [f"The governing factor allows for {listing(modelled, _MOST_SUBJECTS)}."] if modelled else []
-        if others:
-            names, them = listing(others, _MOST_SUBJECTS), "it" if len(others) == 1 else "one"
-            said.append(f"The governing factor has no term for {names}: list {them} under {key} in [diagnostics].")
-        return " ".join(said)
+        if not others:
+            return (" ".join([*said, advice]),)
+        said.append(f"The governing factor has no term for {listing(others, _MOST_SUBJECTS)}.")
+        return " ".join([*said, advice]), Remedy("To add a term, use", f"diagnostics.{key}", others[:1])
 
     observed = {group.name: group for group in groups}
     return [
@@ -44,8 +45,8 @@ def diagnostic_notices(
             "outliers",
             "Some tests stand apart",
             each(_outliers),
-            "Check their records. Nothing was removed: to leave one out, give its id and a reason under "
-            "[data.exclude].",
+            "Check their records. Nothing was removed.",
+            Remedy("To leave one out, give its id and a reason in", "data.exclude"),
         ),
         *joint_notice(
             "not-lognormal",
@@ -57,13 +58,15 @@ def diagnostic_notices(
             "trend",
             "The model's error has a trend",
             each(lambda group, found: _trends(observed[group.name], group, found)),
-            allowance("trends", "trend", "curvature") + " A better model, or subsets of the range, may need less.",
+            *allowance(
+                "trends", "trend", "curvature", advice="A better model, or subsets of the range, may need less."
+            ),
         ),
         *joint_notice(
             "categories-differ",
             "Categories differ",
             each(_categories),
-            f"{allowance('categories', 'category')} Only a column in group_by gets a scatter of its own.".strip(),
+            *allowance("categories", "category", advice="Only a group gets a scatter of its own."),
         ),
         *joint_notice(
             "repeated-tests",

@@ -28,7 +28,7 @@ def reliability_notices(evidence: Sequence[Evidence], rules: Rules) -> list[Noti
             "beta-below-target",
             "With the assumed loads, the proposed factor misses the target reliability",
             each(_shortfall),
-            f"Raise the factor, or check the load models under [reliability]. {assumed_loads(first.loads)}",
+            f"Raise the factor, or check the models of the loads. {assumed_loads(first.loads)}",
         ),
         *joint_notice(
             "beta-below-steel",
@@ -47,7 +47,7 @@ def reliability_notices(evidence: Sequence[Evidence], rules: Rules) -> list[Noti
             "form-failed",
             "FORM did not converge, so it gives no β and no sensitivity factors",
             each(_form_failures),
-            "Use β by integration, which does not depend on it, and check the load models under [reliability].",
+            "Use β by integration, which does not depend on it, and check the models of the loads.",
         ),
     ]
 

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from calibrate.reliability import CLASSES, Combination, LoadFactors, LoadModel, LoadName, Loads
 from calibrate.reliability.combinations import ClassName
 from calibrate.reliability.distributions import Family
+from calibrate.settings.keys import FRACTION
 from calibrate.settings.validation import SettingsTable
 
 _LOADS = Loads()
@@ -18,36 +19,86 @@ _SEVERAL: dict[str, tuple[Combination, ...]] = {"both": ("6.10", "6.10a/b"), "al
 class DiagnosticsSettings(SettingsTable):
     """The evidence that stands beside the result of Annex D."""
 
-    enabled: bool = Field(True, description="Check compatibility, and give intervals, influence and planning.")
+    enabled: bool = Field(
+        True, title="Switched on", description="Check compatibility, and give intervals, influence and planning."
+    )
     significance: float = Field(
-        0.05, gt=0, le=0.5, description="The chance that a sound dataset draws any warning on compatibility."
+        0.05,
+        gt=0,
+        le=0.5,
+        title="Chance of a false alarm",
+        json_schema_extra=FRACTION,
+        description="The chance that a sound dataset draws any warning on compatibility.",
     )
     categories: list[str] | None = Field(
-        None, description="Columns whose categories are compared. By default, the text columns with few values."
+        None,
+        title="Categories",
+        description="Columns for whose labels the governing factor has a mean each. The checks compare these or, "
+        "by default, the text columns with few values.",
     )
-    trends: list[str] = Field([], description="Columns to check for a trend, besides the model's inputs.")
-    confidence: float = Field(0.95, ge=0.5, le=0.999, description="The confidence of the intervals.")
+    trends: list[str] = Field(
+        [],
+        title="Trends",
+        description="Columns along which the governing factor allows for a trend. The checks look at them too.",
+    )
+    confidence: float = Field(
+        0.95,
+        ge=0.5,
+        le=0.999,
+        title="Confidence",
+        json_schema_extra=FRACTION,
+        description="The confidence of the intervals.",
+    )
     bootstrap: Literal["auto", "studentised", "parametric"] = Field(
-        "auto", description='How intervals are made. "auto" is parametric where there are too few tests to resample.'
+        "auto",
+        title="Bootstrap",
+        description='How intervals are made. "auto" is parametric where there are too few tests to resample.',
     )
-    resamples: int = Field(2000, ge=200, le=100_000, description="The number of bootstrap resamples.")
-    seed: int = Field(0, ge=0, description="The seed of the bootstrap. The same seed gives the same intervals.")
+    resamples: int = Field(
+        2000, ge=200, le=100_000, title="Resamples", description="The number of bootstrap resamples."
+    )
+    seed: int = Field(
+        0, ge=0, title="Seed", description="The seed of the bootstrap. The same seed gives the same intervals."
+    )
     lower_tail: bool = Field(
-        False, description="Also fit b and V_δ to the lower tail alone. This departs from the standard."
+        False,
+        title="Fit the lower tail",
+        description="Also fit b and V_δ to the lower tail alone. This departs from the standard.",
     )
-    tail_share: float = Field(0.25, gt=0, lt=1, description="The share of the tests that makes up the lower tail.")
-    target_gamma_M: float | None = Field(None, gt=0, description="Say how many more tests would bring γ_M to this.")
+    tail_share: float = Field(
+        0.25,
+        gt=0,
+        lt=1,
+        title="Share of the lower tail",
+        json_schema_extra=FRACTION,
+        description="The share of the tests that makes up the lower tail.",
+    )
+    target_gamma_M: float | None = Field(
+        None, gt=0, title="Plan for γ_M", description="Say how many more tests would bring γ_M to this."
+    )
     target_gamma_M_star: float | None = Field(
-        None, gt=0, description="Say how many more tests would bring γ_M* to this. By default, the proposed factor."
+        None,
+        gt=0,
+        title="Plan for γ_M*",
+        description="Say how many more tests would bring γ_M* to this. By default, the proposed factor.",
     )
 
 
 class LoadSettings(SettingsTable):
     """The probabilistic model of a load. A key that is left out keeps its default."""
 
-    distribution: Family = Field("normal", description="The type of distribution.")
-    mean: float = Field(1.0, gt=0, le=10, description="The mean, divided by the characteristic value.")
-    cov: float = Field(0.1, ge=0, le=1.5, description="The coefficient of variation, as a fraction.")
+    distribution: Family = Field("normal", title="Distribution", description="The type of distribution.")
+    mean: float = Field(
+        1.0, gt=0, le=10, title="Mean over characteristic", description="The mean, divided by the characteristic value."
+    )
+    cov: float = Field(
+        0.1,
+        ge=0,
+        le=1.5,
+        title="CoV",
+        json_schema_extra=FRACTION,
+        description="The coefficient of variation, as a fraction.",
+    )
 
     def model(self) -> LoadModel:
         return LoadModel(self.distribution, self.mean, self.cov)
@@ -56,45 +107,89 @@ class LoadSettings(SettingsTable):
 class ReliabilitySettings(SettingsTable):
     """The reliability index β that a member achieves."""
 
-    enabled: bool = Field(True, description="Compute the achieved β, and the factor that meets a target.")
+    enabled: bool = Field(
+        True, title="Switched on", description="Compute the achieved β, and the factor that meets a target."
+    )
     target_beta: float | None = Field(
-        None, ge=1, le=6, description="The target β. By default that of the class, or of the fractile factors, 3.8."
+        None,
+        ge=1,
+        le=6,
+        title="Target β",
+        description="The target β. By default that of the class, or of the fractile factors, 3.8.",
     )
     consequence_class: ClassName | None = Field(
-        None, description="Sets the target β (3.3, 3.8, 4.3) and k_F (0.9, 1.0, 1.1), unless they are given."
+        None,
+        title="Consequence class",
+        description="Sets the target β (3.3, 3.8, 4.3) and k_F (0.9, 1.0, 1.1), unless they are given.",
     )
     loads: list[LoadName] | None = Field(
-        None, description="Also give β under these loads of the Eurocodes' calibration, beside today's steel rule."
+        None,
+        title="Further loads",
+        description="Also give β under these loads of the Eurocodes' calibration, beside today's steel rule.",
     )
     load_ratios: list[Annotated[float, Field(ge=0, le=1)]] = Field(
-        [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8], min_length=1, max_length=101, description="Values of Q_k/(G_k + Q_k)."
+        [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8],
+        min_length=1,
+        max_length=101,
+        title="Load ratios",
+        description="Values of Q_k/(G_k + Q_k).",
     )
     weights: list[Annotated[float, Field(ge=0, allow_inf_nan=False)]] | None = Field(
-        None, description="One weight for each load ratio. By default they are equal."
+        None, title="Weights", description="One weight for each load ratio. By default they are equal."
     )
     combination: Literal["both", "all", Combination] = Field(
         "both",
+        title="Combination of actions",
         description='The combination of actions of EN 1990 that the member is designed by. "both" is 6.10 and 6.10a/b; '
         '"all" is 8.12, 8.13 and 8.14 of the 2023 edition.',
     )
-    gamma_G: float = Field(_FACTORS.gamma_G, ge=0.5, le=3, description="The partial factor on the permanent load.")
-    gamma_Q: float = Field(_FACTORS.gamma_Q, ge=0.5, le=3, description="The partial factor on the imposed load.")
+    gamma_G: float = Field(
+        _FACTORS.gamma_G,
+        ge=0.5,
+        le=3,
+        title="γ_G",
+        description="The partial factor on the permanent load. The default is from a secondary source.",
+    )
+    gamma_Q: float = Field(
+        _FACTORS.gamma_Q,
+        ge=0.5,
+        le=3,
+        title="γ_Q",
+        description="The partial factor on the imposed load. The default is from a secondary source.",
+    )
     psi_0: float = Field(
         _FACTORS.psi_0,
         ge=0,
         le=1,
+        title="ψ_0",
         description="ψ_0 of eq. 6.10a. Table A1.1 has 0.7 for imposed loads, and 1 for storage.",
     )
-    xi: float = Field(_FACTORS.xi, gt=0, le=1, description="The reduction factor ξ of eq. 6.10b.")
-    k_F: float | None = Field(
-        None, ge=0.5, le=2, description="The consequence factor on γ_G and γ_Q. By default that of the class, or 1."
+    xi: float = Field(
+        _FACTORS.xi,
+        gt=0,
+        le=1,
+        title="ξ",
+        description="The reduction factor of eq. 6.10b. The default is not confirmed.",
     )
-    permanent: LoadSettings = Field(LoadSettings(**asdict(_LOADS.permanent)), description="The permanent load.")
+    k_F: float | None = Field(
+        None,
+        ge=0.5,
+        le=2,
+        title="k_F",
+        description="The consequence factor on γ_G and γ_Q. By default that of the class, or 1.",
+    )
+    permanent: LoadSettings = Field(
+        LoadSettings(**asdict(_LOADS.permanent)), title="Permanent load", description="The permanent load."
+    )
     imposed: LoadSettings = Field(
-        LoadSettings(**asdict(_LOADS.imposed)), description="The largest imposed load in the reference period."
+        LoadSettings(**asdict(_LOADS.imposed)),
+        title="Imposed load",
+        description="The largest imposed load in the reference period.",
     )
     load_effect: LoadSettings = Field(
-        LoadSettings(**asdict(_LOADS.load_effect)), description="The error of the model of the load effect."
+        LoadSettings(**asdict(_LOADS.load_effect)),
+        title="Load effect",
+        description="The error of the model of the load effect.",
     )
 
     @field_validator("permanent", "imposed", "load_effect", mode="before")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from calibrate.errors import Notice, listing
 from calibrate.evidence.result import Evidence
+from calibrate.remedies import Remedy
 
 SYMBOLS = {"gamma_M": "γ_M", "gamma_M_star": "γ_M*"}
 _MOST_GROUPS = 2
@@ -11,7 +12,9 @@ _MOST_DECIMALS = 8
 _WHOLE_STUDY = ("", "all", "all tests")
 
 
-def joint_notice(code: str, opening: str, findings: Sequence[tuple[Evidence, str]], remedy: str) -> list[Notice]:
+def joint_notice(
+    code: str, opening: str, findings: Sequence[tuple[Evidence, str]], advice: str, *remedies: Remedy
+) -> list[Notice]:
     """Return one notice for the groups that have a finding, or none. The pooled tests speak only if no group does."""
     found = [(group, text) for group, text in findings if text]
     if not found:
@@ -26,7 +29,7 @@ def joint_notice(code: str, opening: str, findings: Sequence[tuple[Evidence, str
     told = [place(group) + text for group, text in found[:_MOST_GROUPS]]
     if len(found) > _MOST_GROUPS:
         told.append(f"likewise in {listing([group.name for group, _ in found[_MOST_GROUPS:]])}")
-    return [Notice(code, f"{opening}: {'; '.join(told)}. {remedy}")]
+    return [Notice(code, f"{opening}: {'; '.join(told)}. {advice}", *remedies)]
 
 
 def told_apart(value: float, other: float, decimals: int = 2) -> tuple[str, str]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from calibrate.arrays import Indices, Labels, Mask, Numbers
 from calibrate.errors import InputError, RowError, listing
+from calibrate.remedies import Remedy
 
 GAP = -1
 ROUNDING = 1e-14
@@ -28,6 +29,7 @@ class RowNotice:
     code: str
     rows: Mask
     message: str
+    remedies: tuple[Remedy, ...] = ()
 
 
 def on_rows(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:

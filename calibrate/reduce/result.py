@@ -12,6 +12,7 @@ from calibrate.lab.loading import Loading
 from calibrate.lab.off_axis import OffAxis
 from calibrate.lab.southwell import Southwell
 from calibrate.reduce.records import Cell, Record
+from calibrate.remedies import as_flag
 from calibrate.tables import Reading, Unit
 from calibrate.tables.units import LENGTH, NUMBER, STRESS
 
@@ -38,7 +39,7 @@ class Row:
     def refuse(self, error: InputError) -> None:
         """Keep the reason, with the notices about the loading that may explain it."""
         notices = self.loading.notices if self.loading else ()
-        self.refusal = " Also, ".join([str(error), *(notice.message for notice in notices)])
+        self.refusal = " Also, ".join([error.worded(as_flag), *(notice.message for notice in notices)])
 
     @property
     def notices(self) -> list[Notice]:
@@ -97,7 +98,7 @@ class Reduction:
             for notice in row.notices:
                 concerned.setdefault(notice, []).append(row.id)
         return [
-            *(notice for table in tables for notice in table.warnings if notice.code != _REPEATS),
+            *(notice.worded(as_flag) for table in tables for notice in table.warnings if notice.code != _REPEATS),
             *(Notice(notice.code, f"{listing(ids)}: {notice.message}") for notice, ids in concerned.items()),
         ]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from calibrate.errors import InputError, listing
 from calibrate.output.text import one_line, text_table
+from calibrate.remedies import as_flag
 from calibrate.tables import Column, Table
 from calibrate.tables.formats.text import SEPARATORS
 from calibrate.tables.sheet import column_letters, excerpt
@@ -48,7 +49,7 @@ def _sheet(table: Table) -> dict[str, Any]:
         "columns": [_column(column) for column in table.columns],
         "conversions": list(dict.fromkeys(text for reading in table.readings for text in reading.conversions)),
         "left_out": [asdict(row) for reading in table.readings for row in reading.left_out],
-        "warnings": [asdict(notice) for notice in dict.fromkeys(notices)],
+        "warnings": [asdict(notice.worded(as_flag)) for notice in dict.fromkeys(notices)],
     }
 
 
@@ -73,7 +74,7 @@ def _column(column: Column) -> dict[str, Any]:
         "min": float(f"{numbers.min():.12g}") if len(numbers) else None,
         "max": float(f"{numbers.max():.12g}") if len(numbers) else None,
         "faulty": len(faulty),
-        "faults": [column.fault(row) for row in faulty[:_EXAMPLES]],
+        "faults": [column.fault(row).worded(as_flag) for row in faulty[:_EXAMPLES]],
     }
 
 

@@ -36,7 +36,9 @@ def results_document(findings: Findings) -> dict[str, Any]:
             for ranked in findings.ranking
         ],
         "excluded": findings.excluded,
-        "warnings": findings.warnings,
+        "warnings": [
+            fields_of(notice) | {"keys": [remedy.key for remedy in notice.remedies]} for notice in findings.warnings
+        ],
         "departures": findings.departures,
         "read": [reading_record(reading) for reading in findings.readings],
         "settings": resolved_settings(findings),

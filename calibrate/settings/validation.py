@@ -1,7 +1,6 @@
 """What study and beam files share: strict tables, a format number, and errors in the file's own terms."""
 
-import typing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from calibrate.errors import InputError, suggestion
+from calibrate.settings.keys import keys_of
 
 FORMAT = 1
 
@@ -92,22 +92,10 @@ def _key(data: Any, fault: ErrorDetails) -> str:
 def _key_hint(root: type[BaseModel], location: Sequence[int | str]) -> str:
     name, table = str(location[-1]), root
     for part in location[:-1]:
-        table = dict(_subtables(table)).get(str(part), table)
-    hint = suggestion(name, _keys(table))
-    homes = [key for key, other in _subtables(root) if name in _keys(other) and other is not table]
-    return f"It belongs under [{homes[0]}]." if homes else hint
-
-
-def _keys(table: type[BaseModel]) -> list[str]:
-    return [field.alias or name for name, field in table.model_fields.items()]
-
-
-def _subtables(table: type[BaseModel]) -> Iterator[tuple[str, type[BaseModel]]]:
-    for name, field in table.model_fields.items():
-        pending = [field.annotation]
-        while pending:
-            annotation = pending.pop()
-            if typing.get_origin(annotation):
-                pending.extend(typing.get_args(annotation))
-            elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
-                yield field.alias or name, annotation
+        table = getattr(keys_of(table).get(str(part)), "table", None) or table
+    homes = [
+        key.name
+        for key in keys_of(root).values()
+        if key.table and key.table is not table and name in keys_of(key.table)
+    ]
+    return f"It belongs under [{homes[0]}]." if homes else suggestion(name, keys_of(table))

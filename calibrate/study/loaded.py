@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calibrate.errors import InputError
+from calibrate.remedies import FLAGS, Remedy
 from calibrate.study.settings import Study
 from calibrate.tables import Column, Table
 
@@ -31,13 +32,13 @@ class LoadedStudy:
     def place(self, key: str) -> str:
         return f"{self.study_name}, key {key}" if self.study_name else key
 
-    def error(self, key: str, problem: str) -> InputError:
+    def error(self, key: str, problem: str, *remedies: Remedy) -> InputError:
         """Return the error for a fault in one key of the study."""
-        return InputError(problem, place=self.place(self.key(key)), key=key)
+        return InputError(problem, *remedies, place=self.place(self.key(key)), key=key)
 
     def key(self, key: str) -> str:
         """Return a key of the study as the user wrote it."""
-        return _FLAGS.get(key, key) if self.from_flags else key
+        return FLAGS.get(key, key) if self.from_flags else key
 
     @property
     def files(self) -> list[Path]:
@@ -58,17 +59,6 @@ class LoadedStudy:
 def _content(column: Column) -> bytes:
     cells = column.numbers.tobytes() if column.is_numeric else "\n".join(column.text).encode(errors="replace")
     return column.header.encode(errors="replace") + cells
-
-
-_FLAGS = {
-    "data.r_e": "--re",
-    "data.id": "--id",
-    "data.group_by": "--group-by",
-    "data.where": "--where",
-    "data.result_unit": "--result-unit",
-    "model.formula": "--rt",
-    "model.unit": "--rt-unit",
-}
 
 
 def python_file(reference: str, folder: Path) -> tuple[Path, str]:

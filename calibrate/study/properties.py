@@ -10,6 +10,7 @@ import numpy as np
 from calibrate.annex_d.property import PropertyValues, property_values
 from calibrate.errors import InputError, Notice, RowError
 from calibrate.output.text import count
+from calibrate.remedies import as_flag
 from calibrate.study.data.labels import group_labels, rows_by_label
 from calibrate.study.data.selection import Exclusion
 from calibrate.tables import Reading, Table
@@ -31,7 +32,7 @@ def evaluate_property(table: Table, name: str, group_by: Sequence[str] = (), **c
     """`choices` are the keywords of `property_values`."""
     column = table.column(name)
     if column.faulty.any():
-        raise InputError(column.fault(int(np.argmax(column.faulty))))
+        raise column.fault(int(np.argmax(column.faulty)))
     values = column.numbers / (column.unit.factor if column.unit else 1)
     empty = np.isnan(values)
     if empty.all():
@@ -60,7 +61,12 @@ def evaluate_property(table: Table, name: str, group_by: Sequence[str] = (), **c
     ]
     unit = column.unit.label if column.unit else ""
     return PropertyFindings(
-        column.name, unit, groups, excluded, [*table.warnings, *notices, *of_groups], table.readings
+        column.name,
+        unit,
+        groups,
+        excluded,
+        [n.worded(as_flag) for n in (*table.warnings, *notices, *of_groups)],
+        table.readings,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from calibrate.errors import Notice
+from calibrate.remedies import as_flag, as_key
 from calibrate.study.conclusion.concluding import Concluded, conclude
 from calibrate.study.curves.buckling import Curves, calibrated_curves
 from calibrate.study.data.selection import select_tests
@@ -98,7 +99,7 @@ def _findings(
         overall=next((group for group in groups if group.is_pooled), None),
         ranking=ranking,
         excluded=run.resistances.main.selection.exclusions,
-        warnings=list(dict.fromkeys(notices)),
+        warnings=[notice.worded(as_flag if loaded.from_flags else as_key) for notice in dict.fromkeys(notices)],
         departures=run.factors.departures,
         readings=loaded.table.readings,
         checksums=loaded.checksums(),

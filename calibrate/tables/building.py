@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from calibrate.arrays import Indices, Mask
 from calibrate.errors import InputError, Notice, listing
+from calibrate.remedies import Remedy
 from calibrate.tables.column_units import link_unit_columns, named_column, state_units
 from calibrate.tables.decimals import speaks_for_file, stated_mark
 from calibrate.tables.header import Header, lettered_heading
-from calibrate.tables.headings import Heading, split_heading
+from calibrate.tables.headings import Heading, split_heading, unit_remedy
 from calibrate.tables.kinds import EMPTY, NUMBER, TEXT, Kinds, numeric_columns
 from calibrate.tables.layout import Block
 from calibrate.tables.names import short_matches, undescribed
@@ -144,22 +145,25 @@ def _header_notices(sheet: Sheet, kinds: Kinds, header: Header, columns: Sequenc
         has_two_readings = sheet.separator == "," and len(columns) == 2
         message = (
             f"{sheet.title}: no row of column names was found, so the columns go by their letters, and row "
-            f"{sheet.rows[header.name_row]} is the first test. If a row holds the names, give it with --header-row "
-            "(header_row in a study)."
+            f"{sheet.rows[header.name_row]} is the first test."
         )
         remark = " The commas were taken to part two columns. If they are decimal marks, put a name above the numbers."
-        yield Notice("no-header", message + remark * has_two_readings)
+        yield Notice(
+            "no-header",
+            message + remark * has_two_readings,
+            Remedy("If a row holds the names, give it with", "data.header_row"),
+        )
     bare = [c.heading.name for c in columns if c.is_measured and not (c.has_unit or c.has_own_units)]
     above = slice(max(header.rows.start - _ROWS_OF_A_TITLE, 0), header.rows.start)
     is_title = (kinds[above] == TEXT) & ~(kinds[above] == NUMBER).any(axis=1, keepdims=True)
     for title in map(split_heading, sheet.cells[above][is_title] if bare else ()):
         unit = title.unit
         if unit and unit.factor != 1 and unit.dimension and not any(map(unit.equals, _units_of(columns))):
-            message = (
-                f'{sheet.title}: "{title.header}" stands above the header, and its unit was not used. '
-                f"If {listing(bare, 4)} should be in {unit.label}, state that with --unit (units in a study)."
+            message = f'"{title.header}" stands above the header, and its unit was not used.'
+            remedy = unit_remedy(
+                f"If {listing(bare, 4)} should be in {unit.label}, state that with", bare[0], unit.label
             )
-            yield Notice("unit-above-header", message)
+            yield Notice("unit-above-header", message, remedy, place=sheet.title)
             return
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.arrays import Array
 from calibrate.errors import InputError, Notice, listing
-from calibrate.tables.headings import may_be_name, spells_unit
+from calibrate.tables.headings import may_be_name, spells_unit, unit_remedy
 from calibrate.tables.kinds import NUMBER, TEXT
 from calibrate.tables.names import BRACKETS, best_matches, folded, split_description, undescribed
 from calibrate.tables.stacking import is_units_row
@@ -65,7 +65,7 @@ def state_units(columns: Sequence[ColumnCells], units: Mapping[str, str], title:
                 f'{title}: the header "{heading.header}" gives {heading.name} in {heading.unit.label}, '
                 f"but its unit is stated as {label}. Remove or correct one of them."
             )
-        column.heading = replace(heading, unit=unit or heading.unit, problem="", assumption="")
+        column.heading = replace(heading, unit=unit or heading.unit, problem="", assumption="", remedies=())
 
 
 def link_unit_columns(columns: Sequence[ColumnCells]) -> list[Notice]:
@@ -125,9 +125,10 @@ def _warn_of_other_units(column: ColumnCells, holder: ColumnCells, outcome: str)
     if own and (others := [unit.label for unit in _other_units(column, holder) if unit.measures_same_as(own)]):
         assumption = (
             f'{outcome}: the column is in {own.label}, but "{name}" has {listing(others, 3)}. If that is wrong, '
-            f'correct the file. If the rows are right, state "{name}" as its unit with --unit (units in a study).'
+            "correct the file."
         )
-        column.heading = replace(column.heading, assumption=assumption)
+        remedy = unit_remedy(f'If the rows are right, state "{name}" as its unit with', column.heading.name, name)
+        column.heading = column.heading.assuming(assumption, remedy)
 
 
 def _owner_in_doubt(
@@ -139,11 +140,10 @@ def _owner_in_doubt(
     is_settled = served and set(served) <= set(stated)
     if bare and not is_settled and (holder.kinds == TEXT).any():
         used = f"were used for {_names(served)}, and not" if served else "were not used"
-        message = (
-            f'{holder.title}: the units in "{name}" {used} for {_names(bare)}. '
-            f'To settle it, state "{name}" as the unit of the right columns with --unit (units in a study).'
+        remedy = unit_remedy(f'To settle it, state "{name}" as the unit of the right columns with', "COLUMN", name)
+        yield Notice(
+            "unit-column-assumed", f'the units in "{name}" {used} for {_names(bare)}.', remedy, place=holder.title
         )
-        yield Notice("unit-column-assumed", message)
 
 
 def _names(columns: Sequence[ColumnCells]) -> str:
@@ -207,11 +207,9 @@ def _neighbour(columns: Sequence[ColumnCells], holder: ColumnCells, *, looks_rig
 
 def _warn_of_unknown_units(neighbour: ColumnCells | None, holder: ColumnCells) -> None:
     if neighbour and not neighbour.heading.unit and not neighbour.units_beside:
-        assumption = (
-            f'its numbers stand as they are: "{holder.heading.name}" beside it holds no known unit. '
-            "To settle it, state its unit with --unit (units in a study)."
-        )
-        neighbour.heading = replace(neighbour.heading, assumption=assumption)
+        assumption = f'its numbers stand as they are: "{holder.heading.name}" beside it holds no known unit.'
+        remedy = unit_remedy("To settle it, state its unit with", neighbour.heading.name)
+        neighbour.heading = neighbour.heading.assuming(assumption, remedy)
 
 
 def _is_called_unit(column: ColumnCells) -> bool:
@@ -272,8 +270,8 @@ def _share(columns: Sequence[ColumnCells], owner: ColumnCells, holder: ColumnCel
 
 def _warn_of_sharing(column: ColumnCells, holder: ColumnCells, outcome: str) -> None:
     name = holder.heading.name
-    remedy = f'To settle it, state its unit, or "{name}", with --unit (units in a study).'
-    column.heading = replace(column.heading, assumption=f'the units in "{name}" {outcome}. {remedy}')
+    remedy = unit_remedy(f'To settle it, state its unit, or "{name}", with', column.heading.name)
+    column.heading = column.heading.assuming(f'the units in "{name}" {outcome}.', remedy)
 
 
 def _sizes(column: ColumnCells, beside: ColumnCells | None) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
+from calibrate.remedies import Remedy
 from calibrate.tables.names import BRACKETS, split_description, tidy
 from calibrate.tables.units import TON_ADVICE, Unit, is_ton, parse_unit, plain_signs
 
@@ -35,6 +36,11 @@ class Heading:
     """What was assumed about its unit."""
     above: tuple[str, ...] = ()
     """Those of its aliases that stand in the rows above its own name."""
+    remedies: tuple[Remedy, ...] = ()
+    """What would settle the assumption."""
+
+    def assuming(self, assumption: str, *remedies: Remedy) -> "Heading":
+        return replace(self, assumption=assumption, remedies=remedies)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -100,7 +106,7 @@ def _split(text: str, header: str) -> Heading:
             continue
         name = name.removesuffix("/").rstrip()
         if re.fullmatch(r"in (kips?|lb[fs]?|k)", inside):
-            return Heading(name, header, problem=f'has "{inside}", which may be a force or a moment. State its unit')
+            return Heading(name, header, problem=f'has "{inside}", which may be a force or a moment')
         if unit := parse_unit(inside.removeprefix("in ")) or parse_unit(inside):
             return _with_scale_bracket(Heading(name, header, unit))
         if is_ton(inside):
@@ -127,11 +133,8 @@ def _described(header: str) -> Heading:
         return Heading(f"{bare.name} ({description})", header, bare.unit)
     for before, word in pairwise(["", *re.split(r"[\s,;:]+", description)]):
         if is_unmistakable_unit(word) and not before[-1:].isdigit():
-            assumption = (
-                f'the "{word}" in its description was not read as its unit, so its numbers stand as they are. '
-                "If it is, state it with --unit (units in a study)."
-            )
-            return Heading(header, header, assumption=assumption)
+            assumption = f'the "{word}" in its description was not read as its unit, so its numbers stand as they are.'
+            return Heading(header, header).assuming(assumption, unit_remedy("If it is, state it with", header, word))
     return Heading(header, header)
 
 
@@ -147,3 +150,7 @@ def _with_scale_bracket(heading: Heading) -> Heading:
 
 def ton_problem(label: str) -> str:
     return f"is in {label}, but {TON_ADVICE}. State which"
+
+
+def unit_remedy(lead: str, column: str, unit: str = "UNIT") -> Remedy:
+    return Remedy(lead, "data.units", {column: unit})

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibrate.arrays import Labels, Mask
-from calibrate.errors import Notice, listing
+from calibrate.errors import InputError, Notice, listing
 from calibrate.tables.names import best_matches, same_look
 from calibrate.tables.table import Column, Table, Values
 from calibrate.tables.units import NUMBER, Unit, describe_dimension
@@ -147,10 +147,10 @@ class _JoinedColumn:
                 faulty[rows] |= ~np.isnan(piece.numbers)
         numbers[faulty] = np.nan
 
-        def fault(row: int) -> str:
+        def fault(row: int) -> InputError:
             table, piece, rows = next(part for part in self.present if row < part[2].stop)
             row -= rows.start
-            return piece.fault(row) if piece.faulty[row] else f"{table.place(row, piece)}: {clashes[table]}"
+            return piece.fault(row) if piece.faulty[row] else InputError(clashes[table], place=table.place(row, piece))
 
         filled = [piece for _, piece, _ in self.present if piece.faulty.any() or not np.isnan(piece.numbers).all()]
         notices = tuple(notice for _, piece, _ in self.present for notice in piece.notices)

@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.arrays import Indices
 from calibrate.errors import InputError, Notice, listing
+from calibrate.remedies import Remedy
 from calibrate.tables.header import (
     Header,
     first_of_its_kind,
@@ -51,7 +52,8 @@ def first_header(sheet: Sheet, kinds: Kinds, header_row: int | None, needed: Col
     if header_row is not None:
         if header_row not in sheet.rows:
             raise InputError(
-                f"{sheet.title}: row {header_row} is empty. Correct --header-row (header_row in a study).",
+                f"{sheet.title}: row {header_row} is empty.",
+                Remedy("Correct", "data.header_row"),
                 key="data.header_row",
             )
         return read_header(sheet, kinds, int(np.searchsorted(sheet.rows, header_row)))
@@ -74,10 +76,10 @@ def first_header(sheet: Sheet, kinds: Kinds, header_row: int | None, needed: Col
     row = sheet.rows[header.name_row]
     message = (
         f"{sheet.title}: the table under row {row} was read, as the one under row {sheet.rows[main.name_row]} has no "
-        f"column {lacking}. `calibrate inspect` shows it with --header-row {row}; give that here too (header_row in "
-        "a study) to confirm it."
+        f"column {lacking}."
     )
-    sheet.notices.append(Notice("other-table-read", message))
+    remedy = Remedy("To confirm it, use", "data.header_row", int(row))
+    sheet.notices.append(Notice("other-table-read", message, remedy))
     return header
 
 
@@ -115,7 +117,8 @@ def _main_header(sheet: Sheet, kinds: Kinds, wanted: set[str]) -> Header:
     if not words.any() or (numbers.sum() >= words.sum() and not is_named):
         raise InputError(
             f"{sheet.title}: no row of column names was found above the numbers. Call the columns by their "
-            'letters, such as "column B"; or add that row; or name it with --header-row (header_row in a study).',
+            'letters, such as "column B", or add that row.',
+            Remedy("If it is there, give it with", "data.header_row"),
             key="data.header_row",
         )
     return read_header(sheet, kinds, row)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calibrate.errors import InputError, Notice, listing, suggestion
+from calibrate.remedies import Remedy
 from calibrate.tables.building import build_table
 from calibrate.tables.comments import join_comments
 from calibrate.tables.decoding import read_bytes
@@ -65,8 +66,8 @@ class _Candidate:
         if not any(len(block.tests) for block in blocks):
             row = self.sheet.rows[self.header.name_row]
             raise InputError(
-                f"{self.sheet.title}: there are no tests under the header in row {row}. "
-                "If the names are in another row, give it with --header-row (header_row in a study).",
+                f"{self.sheet.title}: there are no tests under the header in row {row}.",
+                Remedy("If the names are in another row, give it with", "data.header_row"),
                 key="data.header_row",
             )
         table = join_tables(
@@ -179,14 +180,14 @@ def _choose_sheet(path: Path, workbook: Workbook, options: ReadOptions, needed: 
         if needed and not found:
             names = listing([f'"{name}"' for name in sorted(needed)])
             raise InputError(
-                f"{path.name}: none of the sheets {listing(equals, 20)} has a column {names}. "
-                "`calibrate inspect` lists the columns of each; --sheet (sheet in a study) chooses one.",
+                f"{path.name}: none of the sheets {listing(equals, 20)} has a column {names}.",
+                Remedy("Check the names, or choose a sheet with", "data.sheet"),
                 key="data.sheet",
             )
         what = f"the columns {listing(found)}" if needed else "a table"
         raise InputError(
-            f"{path.name}: the sheets {listing(equals, 20)} each have {what}. "
-            "Choose one with --sheet (sheet in a study).",
+            f"{path.name}: the sheets {listing(equals, 20)} each have {what}.",
+            Remedy("Choose one with", "data.sheet"),
             key="data.sheet",
         )
     best.sheet.notices += [Notice("sheet-not-read", f"One sheet was not searched. {error}") for error in unread]

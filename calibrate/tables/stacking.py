@@ -104,7 +104,7 @@ def _stacked(parts: list[str], borrowed: bool) -> Heading:
         )
     name, header = (whole, joined) if _WRAPPED.fullmatch(own.name) else (own.name, own.header)
     aliases = (whole, joined, own.name, own.header, *above)
-    return Heading(name, header, source.unit, aliases, source.problem, assumption, above)
+    return Heading(name, header, source.unit, aliases, source.problem, assumption, above, source.remedies)
 
 
 def with_unit_cell(heading: Heading, text: str, numeric: bool) -> Heading:

@@ -65,7 +65,7 @@ class Values:
 
     numbers: Array
     faulty: Mask
-    fault: Callable[[int], str]
+    fault: Callable[[int], InputError]
     unit: Unit | None
     is_numeric: bool
     notices: tuple[Notice, ...] = ()
@@ -122,8 +122,8 @@ class Column:
         """Warnings about its numbers, for whoever uses them."""
         return self.values.notices
 
-    def fault(self, row: int) -> str:
-        """Return the message for a faulty cell, with its place and the remedy."""
+    def fault(self, row: int) -> InputError:
+        """Return the error for a faulty cell, with its place and the remedy."""
         return self.values.fault(int(row))
 
     def labels(self) -> tuple[Labels, list[Notice]]:

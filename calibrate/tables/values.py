@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Mask
-from calibrate.errors import Notice
+from calibrate.errors import InputError, Notice
+from calibrate.remedies import Remedy
 from calibrate.tables.decimals import proven_marks
-from calibrate.tables.headings import Heading
+from calibrate.tables.headings import Heading, unit_remedy
 from calibrate.tables.kinds import EMPTY, GAP, NUMBER, TEXT, UNUSABLE, Kinds
 from calibrate.tables.numbers import GAPS, LABEL_LIKE_A_GAP, cell_number, read_number
 from calibrate.tables.sheet import Cells, Percentage, Unusable, excerpt, shown
@@ -28,7 +29,7 @@ _REMARKS = re.compile(
 _ID = re.compile(r"(?i)(no|nr|id|test|specimen|#)\.?")
 _CODE = re.compile("[A-Z]{2,4}")
 _DECIMAL, _UNITS = "data.decimal", "data.units"
-_DECIMAL_FLAG = "--decimal point or --decimal comma (decimal in a study)"
+_STATE_THE_MARK = Remedy('State the mark, "point" or "comma", with', _DECIMAL)
 _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{0,4}.*|\d{1,2}[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[-. ]\d\d")
 _PERCENT = Unit("%", 0.01, PURE_NUMBER)
 # The cell holds the fraction already.
@@ -148,6 +149,7 @@ class _Parsing:
         self.own_units: dict[int, Unit] = {}
         self.problems: dict[int, str] = {}
         self.questions: dict[int, str] = {}
+        self.remedies: dict[int, tuple[Remedy, ...]] = {}
         self.notices = list(column.notices)
 
     def values(self) -> Values:
@@ -157,23 +159,22 @@ class _Parsing:
         unit = self._convert()
         faulty: Mask = np.isin(column.kinds, (TEXT, UNUSABLE))
         if heading.problem:
-            problem = f"{heading.problem}: {_unit_flag(self.name)}."
             for row in np.flatnonzero(column.kinds == NUMBER).tolist():
-                self._ask(row, _UNITS, problem)
+                self._ask(row, _UNITS, f"{heading.problem}.", unit_remedy("State it with", self.name))
         faulty[[*self.problems, *column.misplaced]] = True
         faulty |= np.isinf(self.numbers)
         self.numbers[faulty] = np.nan
         if heading.assumption:
-            self._warn("unit-assumed", f"for {self.name}, {heading.assumption}")
+            self._warn("unit-assumed", f"for {self.name}, {heading.assumption}", *heading.remedies)
         if unit and unit.dimension == PURE_NUMBER and unit.factor < 1:
             self._warn("read-as-fraction", f"{self.name} is read as a pure number: 1 {unit.label} is {unit.factor:g}.")
         return Values(self.numbers, faulty, self._fault, unit, column.is_numeric, tuple(self.notices), self.questions)
 
-    def _ask(self, row: int, key: str, problem: str) -> None:
-        self.problems[row], self.questions[row] = problem, key
+    def _ask(self, row: int, key: str, problem: str, *remedies: Remedy) -> None:
+        self.problems[row], self.questions[row], self.remedies[row] = problem, key, remedies
 
-    def _warn(self, code: str, message: str) -> None:
-        self.notices.append(Notice(code, f"{self.column.title}: {message}"))
+    def _warn(self, code: str, message: str, *remedies: Remedy) -> None:
+        self.notices.append(Notice(code, message, *remedies, place=self.column.title))
 
     def _read_stored(self) -> None:
         rows = np.setdiff1d(np.flatnonzero(self.column.kinds == NUMBER), self.column.written, assume_unique=True)
@@ -205,7 +206,7 @@ class _Parsing:
             if number.mark and column.stated_mark and number.mark != column.stated_mark:
                 self._ask(row, _DECIMAL, f'is "{text}", but the decimal mark is set to "{mark}". Correct one of them.')
             elif number.mark is None and point != comma and mark is None:
-                self._ask(row, _DECIMAL, _two_readings(text, "Nothing else in the file settles it"))
+                self._ask(row, _DECIMAL, _two_readings(text, "Nothing else in the file settles it"), _STATE_THE_MARK)
             else:
                 self.numbers[row] = comma if (number.mark or mark) == "," else point
                 if number.mark is None and point != comma and mark not in text.removesuffix(number.suffix):
@@ -234,14 +235,18 @@ class _Parsing:
         for row in grouped:
             if abs(self.numbers[row]) > _FAR_LARGER * largest:
                 self._ask(
-                    row, _DECIMAL, _two_readings(cells[row], "The size of the other numbers speaks against the marks")
+                    row,
+                    _DECIMAL,
+                    _two_readings(cells[row], "The size of the other numbers speaks against the marks"),
+                    _STATE_THE_MARK,
                 )
         if not self.column.marks and not len(others):
             row = grouped[0]
             self._warn(
                 "thousands-assumed",
                 f'in {self.name}, "{cells[row]}" was read as {self.numbers[row]:g}, going by the decimal mark of the '
-                f"other columns. If that is wrong, give {_DECIMAL_FLAG}.",
+                "other columns.",
+                Remedy('If that is wrong, state the mark, "point" or "comma", with', _DECIMAL),
             )
 
     def _convert(self) -> Unit | None:
@@ -256,11 +261,9 @@ class _Parsing:
             is_fraction = unit == _SHOWN_AS_PERCENT
             for row in present.tolist():
                 if row not in own and not (is_fraction and abs(self.numbers[row]) <= 1) and self.numbers[row] != 0:
-                    problem = (
-                        f"has no unit, while other rows are in {unit.label}. Give it one: {_unit_flag(self.name)}."
-                    )
+                    problem = f"has no unit, while other rows are in {unit.label}."
                     if row not in self.problems:
-                        self._ask(row, _UNITS, problem)
+                        self._ask(row, _UNITS, problem, unit_remedy("Give it one with", self.name))
         for row, its_unit in own.items():
             factors[row] = its_unit.factor
             if unit and not its_unit.measures_same_as(unit):
@@ -280,17 +283,14 @@ class _Parsing:
                 advice = f"Name it: {TON_ADVICE}" if is_ton(label) else "Write one there, like kN, kN*m or kgf/cm2"
                 self.problems[row] = f'has no usable unit: {beside.heading.name} is "{label}". {advice}.'
 
-    def _fault(self, row: int) -> str:
+    def _fault(self, row: int) -> InputError:
         problem = self.column.misplaced.get(row) or self.problems.get(row) or _not_a_number(self.column.cells[row])
-        return f"{self.column.place(row)}: {self.name} {problem}"
-
-
-def _unit_flag(name: str) -> str:
-    return f'--unit "{name}=UNIT", or units in a study'
+        remedies = () if row in self.column.misplaced else self.remedies.get(row, ())
+        return InputError(f"{self.name} {problem}", *remedies, place=self.column.place(row))
 
 
 def _two_readings(text: str, why: str) -> str:
-    return f'is "{text}", whose mark may be a decimal mark or a thousands separator. {why}: give {_DECIMAL_FLAG}.'
+    return f'is "{text}", whose mark may be a decimal mark or a thousands separator. {why}.'
 
 
 def _not_a_number(cell: object) -> str:

@@ -77,12 +77,13 @@ def test_each_point_lies_on_its_test_s_marker(bolt_page, bolts, only_the_leading
     assert [float(number) for number in re.findall(r"\d+\.\d+", facts)] == pytest.approx([r_e, r_t, r_e / r_t], 1e-3)
 
 
-def test_annex_d_and_the_curve_come_before_the_conclusion(page):
+def test_the_conclusion_and_the_curve_come_before_the_fits(page):
     page.post("examples/pfrp-ltb")
     page.study = "studies/pfrp-ltb"
     page.set("input", "alpha", "value", text="c")
     words = first_words(page)
-    assert "The conclusion follows" in words
+    assert "The rule needs" in words
+    assert "The recommended rule" not in words
     assert "All tests 109" in words
     assert "α_LT = 0.49 (curve c)" in words
     assert len(re.findall("Group (?:I|C)", page.html("result"))) == 109

@@ -20,7 +20,7 @@ def test_an_error_that_a_library_makes_of_ctrl_c_is_no_crash(cli, monkeypatch, u
                 signal.raise_signal(signal.SIGINT)
         raise ValueError("Invalid affine transformation matrix")
 
-    monkeypatch.setattr("calibrate.study.loading.open_study", library)
+    monkeypatch.setattr("calibrate.study.data.loading.open_study", library)
     if is_pressed:
         outcome = cli("run", "study.toml")
         assert (outcome.status, outcome.err) == (130, "Stopped. Any earlier outputs are whole.\n")

@@ -9,7 +9,7 @@ import numpy as np
 from calibrate.app.reading import cells_of, file_of, sheets_in, table_of
 from calibrate.app.storage import SavedStudy
 from calibrate.app.wording import Problem, in_page_terms
-from calibrate.errors import InputError
+from calibrate.errors import InputError, Notice
 from calibrate.study.data.identity.repeats import CODE as REPEATS
 from calibrate.study.data.loading import sources_of
 from calibrate.study.settings import FileSettings, Study
@@ -108,10 +108,10 @@ def _view(
 
 def _warnings(table: Table) -> Iterator[str]:
     notices = [*table.warnings, *(notice for column in table.columns if column.is_numeric for notice in column.notices)]
-    return (_without_title(notice.message, table) for notice in dict.fromkeys(notices) if notice.code != REPEATS)
+    return (_without_title(notice, table) for notice in dict.fromkeys(notices) if notice.code != REPEATS)
 
 
-def _without_title(message: str, table: Table) -> str:
+def _without_title(message: Notice | InputError, table: Table) -> str:
     text = in_page_terms(message).removeprefix(f"{table.title}: ").removeprefix(f"{table.title}, ")
     return text.replace("cell", "Cell", 1) if text.startswith("cell ") else text
 

@@ -4,12 +4,15 @@ import numpy as np
 
 from calibrate.errors import InputError, Notice
 from calibrate.evidence.simulation_error import FEWEST_PAIRS, SimulationError
+from calibrate.remedies import Remedy
 from calibrate.study.data.selection import Selection, evaluate_rows
 from calibrate.study.settings import Study
 
-UNKNOWN_ERROR = (
-    "The error of the simulation itself is not known, so no factor can be said to hold. "
-    "Under [simulation], name the simulated counterpart of real tests, or state mean and cov."
+UNKNOWN_ERROR = Notice(
+    "simulation-error-unknown",
+    "The error of the simulation itself is not known, so no factor can be said to hold.",
+    Remedy("Name the simulated results of real tests with", "simulation.counterpart"),
+    Remedy("Or state the error, with mean and", "simulation.cov"),
 )
 
 
@@ -18,15 +21,15 @@ def simulation_error(study: Study, selection: Selection) -> tuple[SimulationErro
     loaded, settings = selection.loaded, study.simulation
     if not selection.simulated.any():
         if settings:
-            message = "[simulation] is not used, since no result is marked as simulated. Add simulated under [data]."
-            return None, [Notice("unused-setting", message)]
+            message = "[simulation] is not used, since no result is marked as simulated."
+            return None, [Notice("unused-setting", message, Remedy("Mark them with", "data.simulated"))]
         return None, []
     if settings and settings.gamma_FE:
         return SimulationError(1 / settings.gamma_FE, 0.0, None, settings.gamma_FE), []
     if settings and settings.mean is not None and settings.cov is not None:
         return SimulationError.stated(settings.mean, settings.cov, settings.pairs), []
     if settings is None or settings.counterpart is None:
-        return None, [Notice("simulation-error-unknown", UNKNOWN_ERROR)]
+        return None, [UNKNOWN_ERROR]
 
     real, place = selection[~selection.simulated], loaded.place("simulation.counterpart")
     counterpart = evaluate_rows(real, settings.counterpart, "simulation.counterpart")

@@ -8,6 +8,7 @@ from scipy import special
 
 from calibrate.errors import Notice
 from calibrate.evidence.governing import Workings
+from calibrate.remedies import Remedy
 
 SIGNIFICANCE = 0.01
 _FEWEST_DEGREES = 3
@@ -27,10 +28,11 @@ def uneven_scatter(workings: Workings) -> Iterator[Notice]:
     if not (wide.any() and sizes[narrow].any()):
         return
     times = math.sqrt(np.mean(sizes[wide] ** 2) / np.mean(sizes[narrow] ** 2))
-    split = "Divide the tests by an input that sets r_t, with group_by and ranges under [data]. "
+    split = [Remedy("Divide the tests by an input that sets r_t, with group_by and", "data.ranges")]
     yield Notice(
         "uneven-scatter",
         f"The scatter is {times:.1f} times as large in the {'upper' if r > 0 else 'lower'} half of {series.axis_name} "
-        f"as in the other. The governing factor allows for only a part of that. {split if series.bands is None else ''}"
-        'If the worst subset needs more, write basis = "subsets" under [proposal].',
+        "as in the other. The governing factor allows for only a part of that.",
+        *(split if series.bands is None else []),
+        Remedy("If the worst subset needs more, use", "proposal.basis", "subsets"),
     )

@@ -20,7 +20,7 @@ def column_of(loaded: LoadedStudy, name: str, key: str) -> Column:
     try:
         return loaded.table.column(name)
     except InputError as error:
-        raise loaded.error(key, str(error)) from None
+        raise loaded.error(key, error.statement, *error.remedies) from None
 
 
 def row_ids(loaded: LoadedStudy) -> Labels:

@@ -10,6 +10,7 @@ from calibrate.diagnostics.specimens import OneWay, encode
 from calibrate.errors import Notice
 from calibrate.evidence.governing.clusters import FEWEST_DEGREES
 from calibrate.output.text import count
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import column_of
 from calibrate.study.data.selection import Selection
 from calibrate.study.settings import Study
@@ -74,6 +75,6 @@ def _suggestion(study: Study, selection: Selection, errors: Array) -> Iterator[N
         yield Notice(
             "laboratory-not-named",
             f"The results differ by {name}, which holds {100 * found[name].correlation:.0f} % of the variance. The "
-            f'governing factor does not allow for that. If it says who made the test, write laboratory = "{name}" '
-            "under [data].",
+            "governing factor does not allow for that.",
+            Remedy("If it says who made the test, use", "data.laboratory", name),
         )

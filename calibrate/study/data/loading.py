@@ -177,5 +177,7 @@ def _constant(name: str, value: Constant, table: Table) -> Column:
     fault = (
         f'{table.title}: the study gives {name} the value "{value}", which is not a number. Correct it under values.'
     )
-    values = Values(np.full(len(table), number), np.full(len(table), is_text), lambda _: fault, unit, not is_text)
+    values = Values(
+        np.full(len(table), number), np.full(len(table), is_text), lambda _: InputError(fault), unit, not is_text
+    )
     return Column(name, name, (), (None,) * len(table.readings), lambda: values, lambda: text, lambda: (text, []))

@@ -1,10 +1,12 @@
 """The unit in which resistances are shown, and the check that r_e and r_t measure the same thing."""
 
 from calibrate.errors import InputError, Notice
+from calibrate.remedies import Remedy
 from calibrate.study.data.selection import Selection
 from calibrate.study.graph.amounts import known_unit
 from calibrate.study.graph.model import ModelGraph
 from calibrate.tables import Unit, describe_dimension
+from calibrate.tables.headings import unit_remedy
 from calibrate.tables.units import base_unit
 
 NO_UNIT = Unit("", 1.0, None)
@@ -20,8 +22,8 @@ def result_unit(selection: Selection) -> Unit:
         if column and column.unit is None:
             raise loaded.error(
                 key,
-                f"this only sets how results are shown, and {column.name} has no unit to convert from. "
-                f'Give it one: units = {{ "{column.name}" = "{stated}" }}, or --unit "{column.name}={stated}".',
+                f"this only sets how results are shown, and {column.name} has no unit to convert from.",
+                unit_remedy("Give it one with", column.name, stated),
             )
         if column and column.unit and not column.unit.measures_same_as(unit):
             raise loaded.error(key, f"{column.name} is in {column.unit.label}, which cannot be shown in {stated}.")
@@ -42,17 +44,16 @@ def check_dimensions(model: ModelGraph, unit: Unit, selection: Selection) -> lis
     )
     is_certain = bool(column or model.built_in or model.settings.unit)
     if unit.dimension is not None and found not in (None, unit.dimension) and (is_certain or found in _RESISTANCES):
-        remedy = "Check the columns and their units."
+        remedies = []
         if not is_certain:
-            remedy += (
-                f" If r_t's constants have units, say what it gives from N and mm with {loaded.key('model.unit')}."
-            )
+            remedies.append(Remedy("If r_t's constants have units, say what it gives from N and mm with", "model.unit"))
         if selection.column is None:
-            remedy += f" If r_e's constants have units, say what it is with {loaded.key('data.result_unit')}."
+            remedies.append(Remedy("If r_e's constants have units, say what it is with", "data.result_unit"))
         raise InputError(
             f"{loaded.table.title}: r_e ({loaded.study.data.r_e}) is {describe_dimension(unit.dimension)}, "
             f"in {unit.label}, but r_t ({model.settings.title}) is {describe_dimension(found)}. "
-            f"They cannot be compared. {remedy}",
+            "They cannot be compared. Check the columns and their units.",
+            *remedies,
             key="model",
         )
     if column and selection.column and (column.unit is None) != (selection.column.unit is None):
@@ -60,9 +61,8 @@ def check_dimensions(model: ModelGraph, unit: Unit, selection: Selection) -> lis
         if other.unit and other.unit.factor != 1:
             message = (
                 f"{other.name} is converted from {other.unit.label} to N and mm, but {bare.name} has no unit and "
-                "is taken as it "
-                f"stands. If it is in {other.unit.label} too, say so: "
-                f'--unit "{bare.name}={other.unit.label}", or units in the study.'
+                "is taken as it stands."
             )
-            return [Notice("unit-on-one-side", message)]
+            remedy = unit_remedy(f"If it is in {other.unit.label} too, say so with", bare.name, other.unit.label)
+            return [Notice("unit-on-one-side", message, remedy)]
     return []

@@ -10,6 +10,7 @@ import numpy as np
 from calibrate.arrays import Labels
 from calibrate.errors import InputError, suggestion
 from calibrate.formulas.tree import COMPARISONS, CONDITIONS, Term
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import column_of, joined_labels
 from calibrate.study.data.selection import RowValues, Selection, derived_names, evaluate_rows
 from calibrate.study.graph.amounts import amount_term, expression_term
@@ -48,8 +49,10 @@ def _labels(selection: Selection, text: str) -> tuple[Selection, Labels]:
         return selection, np.where(found.values == "", "", f"{text} " + found.values.astype(object))
     if np.any(found.values % 1 > 0):
         raise InputError(
-            f"{loaded.place(loaded.key(_KEY))}: {text} is a number that differs from test to test. Give the limits "
-            f'between its ranges under [data], as in ranges = {{ "{text}" = [0.6, 1.0] }}, or write a condition.'
+            f"{loaded.place(loaded.key(_KEY))}: {text} is a number that differs from test to test.",
+            Remedy(
+                "Write a condition, or give the limits between its ranges, as in", "data.ranges", {text: [0.6, 1.0]}
+            ),
         )
     return selection, np.array(["" if np.isnan(value) else f"{text} {value:g}" for value in found.values], object)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from calibrate.errors import Notice, listing
 from calibrate.output.text import count
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import UNGROUPED
 from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.prediction.tests import Tests
@@ -81,7 +82,8 @@ def _dominated(groups: Sequence[AnnexDGroup], tests: Tests) -> Iterator[Notice]:
         yield Notice(
             "one-test-sets-b",
             f"One large test sets Annex D's b: {listing(list(found.values()), 4)}. The governing factor weighs all "
-            'tests alike. To do so in Annex D too, write b_estimator = "mean-ratio" under [annex_d].',
+            "tests alike.",
+            Remedy("To do so in Annex D too, use", "annex_d.b_estimator", "mean-ratio"),
         )
 
 

@@ -11,6 +11,7 @@ from calibrate.annex_d.resistance import Calibration, Sample, calibrate_resistan
 from calibrate.arrays import Indices, Labels, Mask
 from calibrate.errors import InputError
 from calibrate.output.text import count
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import OVERALL, rows_by_label
 from calibrate.study.data.selection import Selection
 from calibrate.study.prediction.tests import Tests
@@ -111,7 +112,8 @@ def _require_a_result(study: Study, groups: Sequence[AnnexDGroup], selection: Se
         message = f"{loaded.table.title}: {subject} {largest.problem}"
         if selection.left_out:
             message += f" Left out: {count(len(selection.left_out), 'row')} ({selection.reasons})."
-        if study.annex_d.prior_V_r is None:
-            message += " Use fewer groups, or add tests." if len(groups) > 1 else " Add tests."
-            message += " If V_r is known from earlier series, prior_V_r under [annex_d] gives r_k from one to three."
-        raise InputError(message)
+        if study.annex_d.prior_V_r is not None:
+            raise InputError(message)
+        message += " Use fewer groups, or add tests." if len(groups) > 1 else " Add tests."
+        lead = "If V_r is known from earlier series, one to three tests give r_k with"
+        raise InputError(message, Remedy(lead, "annex_d.prior_V_r"))

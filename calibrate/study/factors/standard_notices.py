@@ -12,6 +12,7 @@ from calibrate.annex_d.resistance import Sample, design_values
 from calibrate.arrays import Array
 from calibrate.errors import Notice, listing
 from calibrate.reliability.combinations import TABLE_B2
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import UNGROUPED
 from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.prediction.states import Prediction
@@ -86,8 +87,8 @@ def _known_variation(groups: Sequence[AnnexDGroup], sample: Sample, fractiles: F
         yield Notice(
             "variation-not-known",
             'variation = "known" takes V_δ as known beforehand, but V_δ still comes from these tests. The standard '
-            f'takes the factors for "V unknown" (D.17, D.21), with which γ_M* is {listing(changes)}. '
-            "Remove variation from [annex_d], unless earlier series prove that V_δ is no larger.",
+            f'takes the factors for "V unknown" (D.17, D.21), with which γ_M* is {listing(changes)}.',
+            Remedy("Unless earlier series prove that V_δ is no larger, use", "annex_d.variation", "unknown"),
         )
 
 
@@ -102,13 +103,13 @@ def _formula_gap(groups: Sequence[AnnexDGroup], prediction: Prediction, fractile
         if max(both) / min(both) - 1 > FORMULA_GAP:
             changes.append(_instead(group, with_other))
     if changes:
-        advice = (
-            'D.15a is meant for small scatter. If the model is a product, set V_r_formula = "D.14b" under [annex_d].'
-            if other == "D.14b"
-            else "D.14b is meant for a model that is a product. If yours is not, take the larger factor."
-        )
+        advice = {
+            "D.14b": "D.15a is meant for small scatter. If the model is a product, use",
+            "D.15a": "D.14b is meant for a model that is a product. If yours is not, take the larger factor, or use",
+        }
         yield Notice(
             "V_r-formulas-differ",
             f"The scatter is so large that the standard's two formulas for V_r give factors more than "
-            f"{100 * FORMULA_GAP:g} % apart. With {other}, γ_M* is {listing(changes)}. {advice}",
+            f"{100 * FORMULA_GAP:g} % apart. With {other}, γ_M* is {listing(changes)}.",
+            Remedy(advice[other], "annex_d.V_r_formula", other),
         )

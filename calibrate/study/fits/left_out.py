@@ -6,6 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Labels
 from calibrate.errors import Notice
+from calibrate.remedies import Remedy
 from calibrate.study.data.labels import column_of
 from calibrate.study.data.selection import Selection
 from calibrate.study.settings import Study
@@ -40,11 +41,9 @@ def left_out_notices(study: Study, selection: Selection) -> Iterator[Notice]:
         )
         yield Notice("leave-out-single", message)
     elif column not in concluded and len(set(labels)) < len(labels):
-        message = (
-            f"The fit lets tests with the same {column.name} share an error, but the conclusion does not. "
-            f'To allow for it there too, write laboratory = "{column.name}" under [data].'
-        )
-        yield Notice("leave-out-not-concluded", message)
+        message = f"The fit lets tests with the same {column.name} share an error, but the conclusion does not."
+        remedy = Remedy("To allow for it there too, use", "data.laboratory", column.name)
+        yield Notice("leave-out-not-concluded", message, remedy)
 
 
 def _column(study: Study, selection: Selection) -> Column | None:

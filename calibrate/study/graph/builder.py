@@ -16,6 +16,7 @@ from calibrate.formulas.evaluation import evaluate, is_gap, key_of, rows_using
 from calibrate.formulas.notices import formula_notices
 from calibrate.formulas.tree import Term
 from calibrate.models.model import TEXT, Quantity, Step
+from calibrate.remedies import Remedy
 from calibrate.study.graph.amounts import amount_term, expression_term, known_unit, scaled
 from calibrate.study.graph.inputs import Plan, checked, quantity_dimension
 from calibrate.study.graph.nodes import Graph, Leaf, Node, Values, values_at
@@ -89,7 +90,7 @@ class GraphBuilder:
                 if isinstance(text, str) and str(error)[0].islower() and ": " not in str(error)
                 else ""
             )
-            raise _Placed(f"{subject} {error}".lstrip(), place=place, key=key) from None
+            raise _Placed(f"{subject} {error.statement}".lstrip(), *error.remedies, place=place, key=key) from None
 
     def expression(self, text: str, key: str) -> str:
         with self.reading(key, text):
@@ -195,8 +196,8 @@ class GraphBuilder:
             term = self._source_term(name, variable)
             if kind == "value" and term.kind == "text" and not as_text:
                 raise InputError(
-                    f'"{amount}" is no number with a known unit. '
-                    f'A formula goes under [variables.{name}] as formula = "{amount}".'
+                    f'"{amount}" is no number with a known unit.',
+                    Remedy("For a formula, use", f"variables.{name}.formula", amount),
                 )
             key = self.term(term, as_text=as_text)
         if kind == "value" and variable.by is None and any(name == column.name for column in self.table.columns):
@@ -216,11 +217,9 @@ class GraphBuilder:
                 return None
             is_capitalised_word = quantity.unit == TEXT and name == column.name.lower()
             if name not in column.names and not is_capitalised_word:
-                message = (
-                    f'The column "{column.name}" is taken as {name} ({quantity.meaning}). '
-                    f'Confirm it with [variables.{name}] column = "{column.name}", or rename the column.'
-                )
-                self.notices.append(Notice("column-taken-as-input", message))
+                message = f'The column "{column.name}" is taken as {name} ({quantity.meaning}).'
+                remedy = Remedy("Rename the column, or confirm it with", f"variables.{name}.column", column.name)
+                self.notices.append(Notice("column-taken-as-input", message, remedy))
             with self.reading(f"variables.{name}"):
                 self.readers.add(name, column)
             return self._leaf(name, column, as_text)
@@ -251,7 +250,8 @@ class GraphBuilder:
         unit = known_unit(variable.unit, f"variables.{name}.unit")
         if column.unit and not column.unit.equals(unit):
             raise InputError(
-                f"{column.name} is in {column.unit.label}, but [variables.{name}] says {unit.label}. Remove that unit; "
+                f"{column.name} is in {column.unit.label}, but the variable {name} has the unit {unit.label}. "
+                "Remove that unit; "
                 f'a number can carry its own, as in nominal = "1 {unit.label}".'
             )
         if column.unit:
@@ -298,8 +298,8 @@ class GraphBuilder:
         if is_stated and None not in (found, expected) and found != expected:
             raise _Placed(
                 f"{quantity.name} ({quantity.meaning}) must be {describe_dimension(expected)}, but "
-                f"{self.origins[quantity.name]} is {describe_dimension(found)}. Correct its unit, or name the right "
-                f"column under [variables.{quantity.name}].",
+                f"{self.origins[quantity.name]} is {describe_dimension(found)}.",
+                Remedy("Correct its unit, or name the right column with", f"variables.{quantity.name}.column"),
                 place=self.study_name,
                 key=f"variables.{quantity.name}",
             )

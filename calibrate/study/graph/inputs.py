@@ -10,6 +10,7 @@ import numpy as np
 from calibrate.arrays import Array
 from calibrate.errors import InputError, listing, near_miss
 from calibrate.models.model import RESISTANCE, Check, Model, Quantity, Step
+from calibrate.remedies import Remedy
 from calibrate.study.graph.nodes import CellError
 from calibrate.study.graph.symbols import differs_by_case
 from calibrate.study.settings import Variable
@@ -101,14 +102,17 @@ class Plan:
             found |= needs
         return found
 
+    def _how_to_give(self, name: str) -> Remedy:
+        lead = f"Add a column of that name to {self.table.title}, or give {name} another column, a formula or a"
+        return Remedy(lead, f"variables.{name}.value")
+
     def lack(self, name: str, place: str) -> InputError:
         """Return the error for a quantity that is not available, following the most nearly complete way to it."""
         if name == RESISTANCE and (usual := self._usual_inputs_lacking()):
             wanted = " and ".join(f"{quantity.name} ({quantity.meaning})" for quantity in usual)
             return InputError(
-                f'the model "{self.model.name}" needs {wanted}. Add a column of that name to '
-                f"{self.table.title}, or a key under [model]; or name its column under [variables.{usual[0].name}]. "
-                f"`calibrate models {self.model.name}` shows other ways.",
+                f'the model "{self.model.name}" needs {wanted}.',
+                self._how_to_give(usual[0].name),
                 place=place,
                 key=f"variables.{usual[0].name}",
             )
@@ -123,7 +127,6 @@ class Plan:
         quantity = self.model.quantity(lacking)
         message = f'the model "{self.model.name}" needs {lacking} ({quantity.meaning if quantity else ""})'
         message += f", to find {derived[0]}." if derived else "."
-        message += f" Add a column of that name to {self.table.title}, or a table [variables.{lacking}]."
         if ways:
             message += f" It can also be derived, given {listing(min(ways, key=len), 12)}."
         if derived:

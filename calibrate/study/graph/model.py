@@ -11,6 +11,7 @@ from calibrate.errors import InputError, Notice, suggestion
 from calibrate.formulas.tree import Term
 from calibrate.models.catalogue import built_in_model
 from calibrate.models.model import OUT_OF_SCOPE, RESISTANCE, Model
+from calibrate.remedies import Remedy
 from calibrate.settings.validation import validated
 from calibrate.study.graph.amounts import expression_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
@@ -328,7 +329,9 @@ def _default_notices(builder: GraphBuilder, function: PythonModel) -> Iterator[N
             yield Notice(
                 "result-as-input",
                 f'The function\'s argument {name} is read from "{column.name}", the test result r_e, and does not keep '
-                f"its default. Give it a value under [variables.{name}], or name that column there.",
+                "its default.",
+                Remedy("If that is meant, confirm it with", f"variables.{name}.column", column.name),
+                Remedy("If not, give it a", f"variables.{name}.value"),
             )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from calibrate.errors import InputError, Notice
 from calibrate.formulas.evaluation import is_gap
 from calibrate.models.steel import ANNEX_E_STANDING, Statistic, annex_e_statistics, grade_strength
+from calibrate.remedies import Remedy
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.inputs import Plan
 from calibrate.study.graph.nodes import all_rows
@@ -115,5 +116,5 @@ def _annex_e_notices(taken: Mapping[str, Mapping[str, str]]) -> Iterator[Notice]
         if words
     ]
     if values:
-        message = f"{ANNEX_E_STANDING} Taken: {'; '.join(values)}. Any can be changed under [variables.NAME]."
-        yield Notice("unconfirmed-statistics", message)
+        message = f"{ANNEX_E_STANDING} Taken: {'; '.join(values)}."
+        yield Notice("unconfirmed-statistics", message, Remedy("To change one, use", "variables.NAME.cov"))

@@ -42,7 +42,7 @@ def input_notices(
     found += [*far_off.values(), *override_notices(model, side, values, far_off)]
     for notice in (*found, *_unmeasured_notices(model, values, simulated)):
         tests = _tests(np.broadcast_to(notice.rows, ids.shape), ids)
-        yield Notice(notice.code, f"{model.settings.title}, for {tests}: {notice.message}")
+        yield Notice(notice.code, notice.message, *notice.remedies, place=f"{model.settings.title}, for {tests}")
     yield from passed_over_notices(model)
     yield from unused_notices(model, rows, values, explained)
     yield from cut_off_notices(model)

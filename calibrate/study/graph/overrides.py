@@ -12,6 +12,7 @@ from calibrate.formulas.evaluation import is_gap
 from calibrate.mechanics.rows import RowNotice
 from calibrate.models.model import RESISTANCE, TEXT, Quantity
 from calibrate.models.specimen import SPECIMEN_DATA
+from calibrate.remedies import Remedy
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.side_values import SideValues
@@ -21,14 +22,6 @@ from calibrate.tables import Column
 _CHOICES = {"fabrication": "kind", "section_class": "class", "curve": "curve"}
 _ROUNDING = 1.01
 """The factor by which a table's rounded value may differ from the rule's."""
-
-
-def overriding_columns(model: ModelGraph, rows: Indices, values: Values) -> list[str]:
-    """Return the columns that r_t follows from, and for which the rule itself has other values."""
-    if model.built_in is None:
-        return []
-    side = SideValues.of(model, rows, values)
-    return [column.name for quantity, column in _supplied(model) if _departure(quantity, side)[0].any()]
 
 
 def override_notices(
@@ -41,11 +34,9 @@ def override_notices(
             continue
         if found := _changed_choices(model, name, side) or _changed_value(model, quantity, side, values):
             rows, change = found
-            message = (
-                f'the column "{column.name}" overrides the rule, as {name} ({quantity.meaning}). {change} '
-                f'If that is meant, write [variables.{name}] column = "{column.name}". If not, rename the column.'
-            )
-            yield RowNotice("column-overrides-rule", rows, message)
+            message = f'the column "{column.name}" overrides the rule, as {name} ({quantity.meaning}). {change}'
+            remedy = Remedy("Rename the column, or confirm it with", f"variables.{name}.column", column.name)
+            yield RowNotice("column-overrides-rule", rows, message, (remedy,))
 
 
 def passed_over_notices(model: ModelGraph) -> Iterator[Notice]:
@@ -60,8 +51,9 @@ def passed_over_notices(model: ModelGraph) -> Iterator[Notice]:
             yield Notice(
                 "column-not-taken",
                 f'The column "{column.name}" is not taken as {name} ({quantity.meaning}), because their letter case '
-                f'differs. If it is {name}, write [variables.{name}] column = "{column.name}". If not, write '
-                f'unused = ["{column.name}"] under [data].',
+                "differs.",
+                Remedy(f"If it is {name}, say so with", f"variables.{name}.column", column.name),
+                Remedy("If not, use", "data.unused", [column.name]),
             )
 
 

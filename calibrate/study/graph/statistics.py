@@ -8,6 +8,7 @@ import numpy as np
 from calibrate.arrays import Array, Labels
 from calibrate.errors import InputError, Notice, listing
 from calibrate.formulas.tree import Term
+from calibrate.remedies import Remedy
 from calibrate.study.graph.amounts import amount_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.loaded import LoadedStudy
@@ -48,7 +49,14 @@ def _statistic(builder: GraphBuilder, name: str, variable: Variable, key: str) -
         own, expected = _unit_of(builder, name, variable), builder.dimensions[name] if has_dimension else NUMBER
         for found in (entry.dimension for entry in entries if entry.kind == "number"):
             if found is None and has_dimension and own and own.factor != 1:
-                raise InputError(f'{name} is in {own.label}. Say which unit this number has: unit = "{own.label}".')
+                raise InputError(
+                    f"{name} is in {own.label}.",
+                    Remedy(
+                        f"Write this number with its unit, as in 1 {own.label}, or use",
+                        f"variables.{name}.unit",
+                        own.label,
+                    ),
+                )
             if found and expected and found != expected and (own or not has_dimension):
                 raise InputError(f"This is {describe_dimension(found)}, but must be {describe_dimension(expected)}.")
         return _in_the_variables_unit(builder, name, term) if has_dimension else builder.term(term)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from calibrate.errors import InputError, Notice
 from calibrate.formulas.tree import Term
+from calibrate.remedies import Remedy
 from calibrate.tables import Column, Table
 from calibrate.tables.names import same_look, tidy
 
@@ -52,8 +53,8 @@ class ColumnReaders:
             if others or column in results:
                 taken = "holds the test result r_e" if column in results else f"is read as {others[0]} already"
                 raise InputError(
-                    f'There is no column "{loose}". "{column.name}" differs from it by letter case, and {taken}. '
-                    f"Write the name of the column that you mean, or name it under [variables.{loose}]."
+                    f'There is no column "{loose}". "{column.name}" differs from it by letter case, and {taken}.',
+                    Remedy("Write the name of the column that you mean, or name it with", f"variables.{loose}.column"),
                 )
         if not differs_by_case(name, column):
             return []

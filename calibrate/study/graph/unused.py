@@ -10,6 +10,7 @@ import numpy as np
 from calibrate.arrays import Array, Indices
 from calibrate.errors import InputError, Notice, listing
 from calibrate.models.model import RESISTANCE, TEXT, Quantity
+from calibrate.remedies import Remedy
 from calibrate.study.graph.builder import TakenDefault
 from calibrate.study.graph.inputs import Plan, quantity_dimension
 from calibrate.study.graph.model import ModelGraph
@@ -35,11 +36,11 @@ def unused_notices(model: ModelGraph, rows: Indices, values: Values, explained: 
     if settings:
         yield Notice("unused-setting", f"{model.settings.title}: these settings do not change r_t: {_list(settings)}.")
     if columns:
-        names = ", ".join(f'"{name}"' for same in columns.values() for name in same)
         yield Notice(
             "unused-input",
-            f"{model.settings.title}: these columns do not change r_t: {_list(columns)}. If that is as meant, write "
-            f"unused = [{names}] under [data].",
+            f"these columns do not change r_t: {_list(columns)}.",
+            Remedy("If that is as meant, use", "data.unused", [name for same in columns.values() for name in same]),
+            place=model.settings.title,
         )
 
 

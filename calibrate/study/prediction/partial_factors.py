@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.errors import Notice
 from calibrate.formulas.tree import CONDITIONS, Term
+from calibrate.remedies import Remedy
 from calibrate.study.graph.amounts import expression_term
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Values
@@ -36,8 +37,8 @@ def partial_factor_notices(model: ModelGraph, values: Values) -> Iterator[Notice
         if factor := _factor(name, value):
             yield Notice(
                 "partial-factor-in-model",
-                f"The rule takes {name} = {factor:g}, which is named like a partial factor. {_WHY} "
-                f"If it is one, write [variables.{name}] value = 1. If not, rename it.",
+                f"The rule takes {name} = {factor:g}, which is named like a partial factor. {_WHY}",
+                Remedy("Rename it or, if it is one, use", f"variables.{name}.value", 1),
             )
     formulas = [
         settings.formula,
@@ -49,7 +50,7 @@ def partial_factor_notices(model: ModelGraph, values: Values) -> Iterator[Notice
                 yield Notice(
                     "partial-factor-in-model",
                     f"A formula of the rule divides by {divisor:g}, which is a usual partial factor. {_WHY} "
-                    "If it is one, remove it. If not, give the number a name under [variables].",
+                    "If it is one, remove it. If not, write a name in its place, and give that its value.",
                 )
 
 

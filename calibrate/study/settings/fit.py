@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import AllowInfNan, BeforeValidator, Field, model_validator
 
 from calibrate.evidence.governing.workings import Basis
+from calibrate.settings.keys import FRACTION
 from calibrate.settings.validation import SettingsTable
 from calibrate.study.settings.values import OneOrMore, listed
 
@@ -13,25 +14,52 @@ MOST_PARAMETERS = 8
 
 
 class FitSettings(SettingsTable):
-    """The ways to α_LT, or to other constants of the model."""
+    """The ways to α of a buckling curve, or to other constants of the model."""
 
     method: Annotated[list[FitMethod], BeforeValidator(listed, json_schema_input_type=FitMethod | list[FitMethod])] = (
-        Field(["least-squares"], min_length=1, description="One method or a list. The first gives the fitted curve.")
+        Field(
+            ["least-squares"],
+            min_length=1,
+            title="Method",
+            description="One method or a list. The first gives the fitted curve.",
+        )
     )
-    parameters: OneOrMore = Field([], description="The variables to fit. By default, α_LT of a buckling curve.")
+    parameters: OneOrMore = Field(
+        [],
+        title="Constants to fit",
+        description="The constants to fit, at most eight. By default, α of the buckling curve.",
+    )
     bounds: dict[str, Annotated[list[Annotated[float, AllowInfNan()]], Field(min_length=2, max_length=2)]] = Field(
-        {}, description="The lowest and the highest value of a parameter, in the unit of its stated value."
+        {},
+        title="Bounds",
+        description="The lowest and the highest value of a parameter, in the unit of its stated value.",
     )
     leave_out: str | None = Field(
-        None, description="The column, such as the laboratory, whose tests are left out together in cross-validation."
+        None,
+        title="Left out together",
+        description="The column whose tests are left out together in cross-validation. "
+        "By default the laboratory, the specimen, or else each test.",
     )
-    free_plateau: bool = Field(False, description="Whether the plateau is fitted together with α_LT.")
-    confidence: float = Field(0.95, gt=0, lt=1, description="The level of the intervals.")
+    free_plateau: bool = Field(
+        False, title="Fit the plateau too", description="Whether the plateau is fitted together with α_LT."
+    )
+    confidence: float = Field(
+        0.95, gt=0, lt=1, title="Confidence", json_schema_extra=FRACTION, description="The level of the intervals."
+    )
     gamma_M_star: float | None = Field(
-        None, gt=0, description="The target, and the factor of a recommended rule. By default, the proposed factor."
+        None,
+        gt=0,
+        title="Target factor",
+        description="The target, and the factor of a recommended rule. By default, the proposed factor.",
     )
-    bow: str | None = Field(None, description="The measured out-of-straightness. By default, the column v_0.")
-    tolerances: OneOrMore = Field([], description='Limits on the bow: "EN 13706-2", or formulas such as "L/240".')
+    bow: str | None = Field(
+        None,
+        title="Measured bow",
+        description="The measured out-of-straightness: a column or a formula. By default, the column v_0.",
+    )
+    tolerances: OneOrMore = Field(
+        [], title="Tolerances on the bow", description='Limits on the bow: "EN 13706-2", or formulas such as "L/240".'
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -60,12 +88,20 @@ class FitSettings(SettingsTable):
 class Proposal(SettingsTable):
     """What the committee proposes, and how finely it is examined."""
 
-    gamma_M: float | None = Field(None, gt=0, description="The factor on the formula with nominal values.")
+    gamma_M: float | None = Field(
+        None,
+        gt=0,
+        title="Proposed factor",
+        description="The factor that the committee proposes, on the rule with nominal values.",
+    )
     bands: list[float] = Field(
-        [0.6, 1.0, 1.5, 2.0], description="The slendernesses that divide the tests into subsets."
+        [0.6, 1.0, 1.5, 2.0],
+        title="Bands of slenderness",
+        description="The slendernesses that divide the tests into subsets.",
     )
     basis: Basis = Field(
         "governing",
+        title="Basis",
         description="The factor that the conclusion, the curves and the recommended rule follow: the governing one, "
         "Annex D's for the whole series, or Annex D's for the worst subset.",
     )

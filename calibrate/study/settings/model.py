@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ConfigDict, Field, PlainSerializer, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from calibrate.settings.keys import FRACTION
 from calibrate.settings.validation import SettingsTable
 from calibrate.study.settings.values import Amount
 
@@ -26,18 +27,41 @@ PythonReference: TypeAlias = Annotated[
 class Variable(SettingsTable):
     """A name that formulas and models use. Without column, value or formula, it is the column or derived quantity."""
 
-    column: str | None = Field(None, description="The column of its measured values.")
-    value: Amount | None = Field(None, description='A number, a quantity such as "210 GPa", text, or a look-up.')
-    formula: str | None = Field(None, description="A formula of columns and other variables.")
-    by: str | None = Field(None, description="The column whose labels are the keys of this variable's look-ups.")
-    unit: str | None = Field(None, description="The unit of its plain numbers, and of its column if that has none.")
-    cov: Amount | None = Field(None, description="Its coefficient of variation: a number, a formula or a look-up.")
-    sd: Amount | None = Field(None, description="Its standard deviation, instead of cov.")
-    mean: Amount | None = Field(None, description="X_m. By default, the measured value.")
-    nominal: Amount | None = Field(None, description="X_nom, the value that a designer uses. By default, X_m.")
-    mean_to_nominal: Amount | None = Field(None, description="X_m / X_nom, instead of nominal.")
+    column: str | None = Field(None, title="Column", description="The column of its measured values.")
+    value: Amount | None = Field(
+        None, title="Value", description='A number, a quantity such as "210 GPa", text, or a look-up.'
+    )
+    formula: str | None = Field(
+        None,
+        title="Formula",
+        description="A formula of columns and other variables. In it, the variable's own name means the column.",
+    )
+    by: str | None = Field(
+        None, title="Look up by", description="The column whose labels are the keys of this variable's look-ups."
+    )
+    unit: str | None = Field(
+        None,
+        title="Unit",
+        description="The unit of its plain numbers, of its formula's result, and of its column if that has none.",
+    )
+    cov: Amount | None = Field(
+        None,
+        title="CoV",
+        json_schema_extra=FRACTION,
+        description="Its coefficient of variation: a number, a formula or a look-up.",
+    )
+    sd: Amount | None = Field(None, title="Standard deviation", description="Its standard deviation, instead of cov.")
+    mean: Amount | None = Field(None, title="Mean", description="X_m. By default, the measured value.")
+    nominal: Amount | None = Field(
+        None, title="Nominal value", description="X_nom, the value that a designer uses. By default, X_m."
+    )
+    mean_to_nominal: Amount | None = Field(
+        None, title="Mean over nominal", description="X_m / X_nom, instead of nominal."
+    )
     correlation: dict[str, Annotated[float, Field(ge=-1, le=1)]] = Field(
-        {}, description="Its correlation with other variables that have a scatter, by their names."
+        {},
+        title="Correlations",
+        description="Its correlation with other variables that have a scatter, by their names. Give each pair once.",
     )
 
     @model_validator(mode="after")
@@ -60,13 +84,21 @@ class ModelSettings(SettingsTable):
 
     model_config = ConfigDict(extra="allow")
 
-    formula: str | None = Field(None, description="r_t as a formula.")
-    column: str | None = Field(None, description="The column that holds r_t.")
-    name: str | None = Field(None, description="A built-in model; `calibrate models` lists them.")
-    python: PythonReference | None = Field(None, description='"file.py:function". It runs only with --allow-python.')
-    unit: str | None = Field(None, description="The unit of what the formula, column or function gives.")
-    label: str | None = Field(None, description="The model's name in the results.")
-    variables: dict[str, Variable] = Field({}, description="Variables for this model alone.")
+    formula: str | None = Field(None, title="Formula", description="r_t as a formula.")
+    column: str | None = Field(None, title="Column", description="The column that holds r_t.")
+    name: str | None = Field(
+        None, title="Built-in rule", description="A built-in model. Further keys set its switches and inputs."
+    )
+    python: PythonReference | None = Field(
+        None, title="Python function", description='"file.py:function". It runs only with --allow-python.'
+    )
+    unit: str | None = Field(
+        None,
+        title="Unit",
+        description="The unit of what the formula, column or function gives, if that is not in N and mm.",
+    )
+    label: str | None = Field(None, title="Name", description="The model's name in the results.")
+    variables: dict[str, Variable] = Field({}, title="Its own variables", description="Variables for this model alone.")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

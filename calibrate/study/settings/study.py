@@ -22,14 +22,20 @@ from calibrate.study.settings.simulation import SimulationSettings
 class Study(SettingsTable):
     """A calibration: tests, a model, and the choices of the procedure."""
 
-    format: int = Field(FORMAT, description="The version of this file's format.")
-    title: str = Field("", description="The heading of the outputs.")
-    note: str = Field("", description="Text that every output shows below the title.")
-    synthetic: bool = Field(False, description="Whether the data are generated, not measured. Every output says so.")
+    format: int = Field(FORMAT, title="Format", description="The version of this file's format.")
+    title: str = Field("", title="Title", description="The heading of the outputs.")
+    note: str = Field("", title="Note", description="Text that every output shows below the title.")
+    synthetic: bool = Field(
+        False,
+        title="The data are synthetic",
+        description="Whether the data are generated, not measured. Every output says so.",
+    )
     data: DataSettings
     model: ModelSettings | None = None
-    models: list[ModelSettings] = Field([], description="Competing models. The first is the one reported in full.")
-    variables: dict[str, Variable] = Field({}, description="Variables, by name.")
+    models: list[ModelSettings] = Field(
+        [], title="Competing rules", description="Competing models. The first is the one reported in full."
+    )
+    variables: dict[str, Variable] = Field({}, title="Variables", description="Variables, by name.")
     annex_d: AnnexDSettings = Field(default_factory=AnnexDSettings)
     fit: FitSettings | None = None
     proposal: Proposal = Field(default_factory=Proposal)
@@ -88,6 +94,10 @@ class Study(SettingsTable):
     @property
     def target(self) -> float | None:
         return (self.fit and self.fit.gamma_M_star) or self.proposal.gamma_M
+
+
+def study_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Study.model_json_schema()}
 
 
 def _plain(value: Any) -> Any:

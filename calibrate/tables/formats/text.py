@@ -11,6 +11,7 @@ from itertools import chain, islice
 import numpy as np
 
 from calibrate.errors import InputError, Notice
+from calibrate.remedies import Remedy
 from calibrate.tables.decoding import WESTERN, detect_encoding, mended_utf8
 from calibrate.tables.formats.spaced import spaced_records
 from calibrate.tables.names import trimmed
@@ -69,7 +70,8 @@ def read_text(name: str, data: bytes, separator: str | None, encoding: str | Non
                 sheet = _sheet(name, _records_by_line(islice(lines(), skipped, None), sign, skipped + 1))
     except UnicodeError:
         raise InputError(
-            f"{name} is not valid {encoding} text. Save it as UTF-8, or give its --encoding (encoding in a study).",
+            f"{name} is not valid {encoding} text.",
+            Remedy("Save it as UTF-8, or name its code page with", "data.encoding"),
             key="data.encoding",
         ) from None
     sheet.separator, sheet.encoding, sheet.notices = sign, encoding, notices
@@ -94,11 +96,9 @@ def _encoding(name: str, data: bytes, stated: str | None) -> tuple[str, list[Not
     at = first.start() if first else 0
     example = re.split(r"[\r\n]", data[at : at + 12].decode(WESTERN, "replace"))[0]
     example = re.split(r"[\r\n,;\t]", data[max(at - 20, 0) : at].decode("ascii"))[-1] + re.split("[,;\t]", example)[0]
-    message = (
-        f'{name} is not UTF-8, and was read as Western European ({WESTERN}). If "{example}" looks wrong, '
-        "name its code page with --encoding (encoding in a study)."
-    )
-    return WESTERN, [Notice("encoding-assumed", message)]
+    message = f"{name} is not UTF-8, and was read as Western European ({WESTERN})."
+    remedy = Remedy(f'If "{example}" looks wrong, name its code page with', "data.encoding")
+    return WESTERN, [Notice("encoding-assumed", message, remedy)]
 
 
 def _refuse_early(name: str, data: bytes, sample: list[str], sign: str) -> None:

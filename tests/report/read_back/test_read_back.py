@@ -234,6 +234,7 @@ def test_results_json(run):
         version=calibrate.__version__,
         synthetic=True,
         conclusion=_record(findings.conclusion, reason=findings.conclusion.governing.reason),
+        warnings=[_record(notice, keys=[remedy.key for remedy in notice.remedies]) for notice in findings.warnings],
         unit=run.unit,
         unit_factor=run.unit_factor,
         groups=[_group_record(run, group) for group in findings.groups],
@@ -275,6 +276,7 @@ def expected_frames(run):
     groups = [{"name": g.name, **{key: getattr(g.calibration, key) for key in numbers}} for g in findings.all_groups]
     for row, group in zip(groups, findings.all_groups, strict=True):
         row["governing"] = group.governing and group.governing.gamma_M_star
+    of_a_curve = ("alpha", "standard_curve", "interval", "plateau", "plateau_interval", "on_bound")
     examined = [g for g in findings.all_groups if g.evidence and g.evidence.diagnostics]
     return {
         "groups": groups[: len(findings.groups)],
@@ -299,7 +301,11 @@ def expected_frames(run):
         "tests": expected_results.per_test(run),
         "excluded": [_fields(test) for test in findings.excluded],
         "curves": [row | {"data": "synthetic"} for row in expected_results.curve_points(run)],
-        "fits": [{"group": g.name, **_fields(fit, "beams")} for g, buckling in curves for fit in buckling.fits],
+        "fits": [
+            {"group": g.name, **_fields(fit, "beams"), **{key: getattr(fit, key) for key in of_a_curve}}
+            for g, buckling in curves
+            for fit in buckling.fits
+        ],
         "decisions": [{"group": g.name, **_fields(row)} for g, buckling in curves for row in buckling.decisions],
         "ranking": [
             _fields(ranked) | {"mean_design_resistance": ranked.mean_design_resistance / run.unit_factor}

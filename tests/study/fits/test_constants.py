@@ -53,7 +53,7 @@ def test_least_squares_is_the_regression_of_the_logarithms():
     assert C.interval[0] < 2.0 < C.interval[1]
     assert p.interval[0] < 0.4 < p.interval[1]
     assert fit.correlation["C"]["p"] == approx(line.cov_params()[0, 1] / line.bse.prod(), abs=1e-4)
-    assert fit.V_delta == approx(np.sqrt(np.expm1(line.scale)), rel=1e-5)
+    assert fit.V_delta == approx(np.sqrt(np.expm1(line.resid.var(ddof=1))), rel=1e-5)
     assert fit.determined
 
 

@@ -1,8 +1,7 @@
 """The rows that the entries of data.exclude mean."""
 
-import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,14 +11,16 @@ from numpy.typing import NDArray
 
 from calibrate.arrays import Indices, Labels, Mask
 from calibrate.errors import Notice, listing, suggestion
+from calibrate.remedies import Remedy, toml_key
 from calibrate.study.data.identity.cells import Cells
 from calibrate.study.data.identity.columns import Roles
 from calibrate.study.data.identity.names import distinct_names, is_number, short_place, spelling
 from calibrate.study.data.identity.rounding import as_compared
 from calibrate.study.loaded import LoadedStudy
-from calibrate.study.settings import Constant, ExcludedTest
+from calibrate.study.settings import ExcludedTest
 from calibrate.tables import Column
 
+KEY = "data.exclude"
 _NO_ROWS = np.zeros(0, dtype=np.intp)
 _MOST_LINES = 5
 _ADDITION = re.compile(r" \(.*\)$")
@@ -73,7 +74,7 @@ class Exclusions:
         for name, found in self.found.items():
             if not found.is_pinned and not len(found.rows):
                 hint = suggestion(name, self.ids[:5000])
-                raise self.loaded.error("data.exclude", f'no test has the id "{name}" ({found.reason}). {hint}')
+                raise self.loaded.error(KEY, f'no test has the id "{name}" ({found.reason}). {hint}')
 
     def notices(self, in_use: Indices) -> Iterator[Notice]:
         yield from (found.notice for found in self.found.values() if found.notice)
@@ -86,12 +87,15 @@ class Exclusions:
                 )
         plain = {name: found for name, found in self.found.items() if not found.is_pinned and not found.notice}
         if numbered := [name for name in plain if is_number(name.strip())]:
-            lines = [self._line(name, plain[name].reason, plain[name].rows[0]) for name in numbered[:_MOST_LINES]]
+            entries = {name: self._entry(plain[name].reason, plain[name].rows[0]) for name in numbered[:_MOST_LINES]}
             yield Notice(
                 "exclusion-by-number",
                 f"Some tests are left out by their numbers alone: {listing(numbered)}. In a newer file, a number may "
-                f"mean another test. If these are the right ones, write under [data.exclude], each on one "
-                f"line: {'; '.join(lines)}",
+                "mean another test.",
+                *(
+                    Remedy(f"If {name} is the right one, use", f"{KEY}.{toml_key(name)}", e)
+                    for name, e in entries.items()
+                ),
             )
 
     def _by_id(self, name: str, reason: str) -> Found:
@@ -105,13 +109,16 @@ class Exclusions:
         titles = np.array([reading.title for reading in table.readings])[table.part[named]]
         rows, others = named[titles == titles[0]], named[titles != titles[0]]
         spared = f", but not in {self._places(others)}" if len(others) else ""
-        lines = "; ".join(self._line(f"{name} ({at + 1})", reason, row) for at, row in enumerate(named[:_MOST_LINES]))
-        message = (
-            f'The id "{name}" stands on several rows. It is left out in {self._places(rows)}{spared}. '
-            f"To say which you mean, replace its entry under [data.exclude] by any of these, each on one line: "
-            f"{lines}"
+        message = f'The id "{name}" stands on several rows. It is left out in {self._places(rows)}{spared}.'
+        remedies = (
+            Remedy(
+                f"If you mean {short_place(table, row)}, replace its entry by",
+                f"{KEY}.{toml_key(f'{name} ({at + 1})')}",
+                self._entry(reason, row),
+            )
+            for at, row in enumerate(named[:_MOST_LINES].tolist())
         )
-        return Found(reason, rows, False, Notice("exclusion-ambiguous", message))
+        return Found(reason, rows, False, Notice("exclusion-ambiguous", message, *remedies))
 
     def _by_another_spelling(self, name: str, reason: str) -> Found:
         rows = np.flatnonzero(self._spellings == spelling(name))
@@ -147,9 +154,10 @@ class Exclusions:
         message = (
             f'The test "{name}" is to be left out ({reason}), but no single row has its values: '
             f"{', '.join(f'{key} = {value}' for key, value in entry.cells.items())}. No test is left out for it."
-            f"{other} If it is still among the tests, correct its cells under [data.exclude]."
+            f"{other}"
         )
-        return Found(reason, _NO_ROWS, True, Notice("exclusion-not-found", message))
+        remedy = Remedy("If it is still among the tests, correct the cells of", f"{KEY}.{toml_key(name)}")
+        return Found(reason, _NO_ROWS, True, Notice("exclusion-not-found", message, remedy))
 
     def _best(self, fitting: Mask, merits: Sequence[NDArray[Any]]) -> Indices:
         """Return the one row that fits best. Of rows that are the same to the study, that is the first."""
@@ -167,16 +175,9 @@ class Exclusions:
     def _places(self, rows: Indices) -> str:
         return listing([short_place(self.loaded.table, row) for row in rows.tolist()], _MOST_LINES)
 
-    def _line(self, name: str, reason: str, row: int) -> str:
-        return f"{_toml(name)} = {_toml({'reason': reason, 'cells': self.cells.of(row)})}"
+    def _entry(self, reason: str, row: int) -> dict[str, object]:
+        return {"reason": reason, "cells": self.cells.of(row)}
 
 
 def _is_constant(column: Column, rows: Indices) -> bool:
     return len(np.unique(as_compared(column.numbers[rows]) if column.is_numeric else column.text[rows])) == 1
-
-
-def _toml(value: Constant | Mapping[str, Any]) -> str:
-    if not isinstance(value, Mapping):
-        return json.dumps(value, ensure_ascii=False)
-    keys = {key: key if key.isascii() and key.isidentifier() else _toml(key) for key in value}
-    return "{ " + ", ".join(f"{keys[key]} = {_toml(entry)}" for key, entry in value.items()) + " }"

@@ -9,6 +9,7 @@ import numpy as np
 from calibrate.arrays import Indices, Labels, Mask
 from calibrate.errors import Notice
 from calibrate.output.text import count
+from calibrate.remedies import Remedy
 from calibrate.study.data.identity.columns import Roles
 from calibrate.study.data.identity.exclusions import Exclusions
 from calibrate.study.data.identity.names import is_row_number, short_place
@@ -66,24 +67,21 @@ class Repeats:
 
     def notices(self) -> Iterator[Notice]:
         choice, dropped = self.loaded.study.data.repeats, self.dropped
-        drop, keep = self._setting("drop"), self._setting("keep")
+        keep = Remedy("If they are different tests, use", "data.repeats", "keep")
         if choice == "keep" and len(self):
-            yield self._notice(~dropped, "Tests that look like repeats count, as the study says", "")
+            yield self._notice(~dropped, "Tests that look like repeats count, as the study says")
         if choice is None and dropped.any():
-            remedy = f" To confirm that, {drop}. If they are different tests, {keep}."
-            yield self._notice(dropped, "Tests that come again in another table are counted only once", remedy)
+            drop = Remedy("To confirm that, use", "data.repeats", "drop")
+            yield self._notice(dropped, "Tests that come again in another table are counted only once", drop, keep)
         if choice is None and not dropped.all():
-            remedy = f" To count each test once, {drop}. If they are different tests, {keep}."
-            yield self._notice(~dropped, "Tests seem to be entered more than once, and every row counts", remedy)
+            drop = Remedy("To count each test once, use", "data.repeats", "drop")
+            yield self._notice(~dropped, "Tests seem to be entered more than once, and every row counts", drop, keep)
 
-    def _notice(self, marked: Mask, finding: str, remedy: str) -> Notice:
+    def _notice(self, marked: Mask, finding: str, *remedies: Remedy) -> Notice:
         at = np.flatnonzero(marked)
         named = "; ".join(map(self.described, at[:_MOST_NAMED].tolist()))
         more = f"; and {len(at) - _MOST_NAMED:,} more" if len(at) > _MOST_NAMED else ""
-        return Notice(CODE, f"{finding} ({count(len(at), 'repeat')}): {named}{more}.{remedy}")
-
-    def _setting(self, choice: str) -> str:
-        return f"give --repeats {choice}" if self.loaded.from_flags else f'write repeats = "{choice}" under [data]'
+        return Notice(CODE, f"{finding} ({count(len(at), 'repeat')}): {named}{more}.", *remedies)
 
     def _name(self, row: int) -> str:
         place = short_place(self.loaded.table, row)
