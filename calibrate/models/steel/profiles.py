@@ -1,7 +1,6 @@
 """Rolled profiles by name.
 
-profiles.csv holds the nominal dimensions of EN 10365 in mm, as Wayne Maranga's package steelsnakes 0.0.1a11 tabulates
-them: its European tables for IPE, HE and UPE, and its British ones for UB and UC.
+The two tables beside this file hold nominal dimensions in mm. NOTICE names their sources and those sources' licences.
 """
 
 import csv
@@ -17,7 +16,11 @@ from calibrate.errors import InputError, listing
 from calibrate.mechanics.rows import for_each_label, on_rows
 
 DIMENSIONS = ("h", "b", "t_w", "t_f", "r")
-_OTHER_SERIES_NAMES = {"IPBL": "HEA", "IPB": "HEB", "IPBV": "HEM", "UKB": "UB", "UKC": "UC"}
+_OTHER_SERIES_NAMES = {"IPBL": "HEA", "IPB": "HEB", "IPBV": "HEM", "UKB": "UB", "UKC": "UC", "UKBP": "UBP"}
+_TABLES = ("profiles.csv", "british_profiles.csv")
+_WITH_DECIMAL_MASS = ("HD", "HP", "W")
+_WITH_TAPERED_FLANGES = ("IPN", "INP", "UPN", "UNP")
+_LEAST_METRIC_DEPTH = 100
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,11 @@ class RolledProfile:
 
 @cache
 def rolled_profiles() -> tuple[RolledProfile, ...]:
-    """Return every IPE, HE A, HE B, HE M, UPE, UB and UC."""
-    lines = files(__package__).joinpath("profiles.csv").read_text(encoding="utf-8").splitlines()
+    """Return every IPE, HE A, HE B, HE M, HD, HP, UPE, UB, UC, UBP and W."""
     return tuple(
         RolledProfile(row["name"], row["shape"], *(float(row[name]) for name in DIMENSIONS))
-        for row in csv.DictReader(lines)
+        for table in _TABLES
+        for row in csv.DictReader(files(__package__).joinpath(table).read_text(encoding="utf-8").splitlines())
     )
 
 
@@ -49,10 +52,20 @@ def rolled_profile(name: str) -> RolledProfile:
     catalogue = _by_series()
     if not series and len(size) == 3:
         series = "UC" if size in catalogue["UC"] else "UB"
+    if series in _WITH_TAPERED_FLANGES:
+        raise InputError(
+            f'The profile "{name}" has tapered flanges, and only parallel ones are built in. Instead of its name, give '
+            "its dimensions together with the tabulated A, I_y, I_z, I_t, I_w, W_y, W_z and W_pl_y."
+        )
     if series not in catalogue or not size:
         raise InputError(
-            f'The profile "{name}" is not known. Name an IPE, HE A, HE B, HE M, UPE, UB or UC, such as "IPE 300", '
-            '"HE 200 B" or "UB 457x191x67". For any other section, give its dimensions instead.'
+            f'The profile "{name}" is not known. Name an IPE, HE A, HE B, HE M, HD, HP, UPE, UB, UC, UBP or W, such '
+            'as "IPE 300", "HE 200 B" or "UB 457x191x67". For any other section, give its dimensions instead.'
+        )
+    if series in ("W", "HP") and size[0] < _LEAST_METRIC_DEPTH:
+        raise InputError(
+            f'The profile "{name}" seems to be named in inches. Give its metric name, such as "W 310x97" for W12x65. '
+            "Or give the dimensions instead."
         )
     sizes = catalogue[series]
     if size not in sizes:
@@ -75,14 +88,18 @@ def _dimension(profile: Labels | str, dimension: str) -> Array:
 
 
 @cache
-def _by_series() -> dict[str, dict[tuple[int, ...], RolledProfile]]:
-    catalogue: dict[str, dict[tuple[int, ...], RolledProfile]] = {}
+def _by_series() -> dict[str, dict[tuple[float, ...], RolledProfile]]:
+    catalogue: dict[str, dict[tuple[float, ...], RolledProfile]] = {}
     for profile in rolled_profiles():
         series, size = _series_and_size(profile.name)
         catalogue.setdefault(series, {})[size] = profile
     return catalogue
 
 
-def _series_and_size(name: str) -> tuple[str, tuple[int, ...]]:
+def _series_and_size(name: str) -> tuple[str, tuple[float, ...]]:
     series = "".join(re.findall(r"[^\W\d_X]", name.upper()))
-    return _OTHER_SERIES_NAMES.get(series, series), tuple(int(number) for number in re.findall(r"\d+", name))
+    numbers = re.findall(r"\d+(?:[.,]\d\b)?" if series in _WITH_DECIMAL_MASS else r"\d+", name)
+    size = tuple(float(number.replace(",", ".")) for number in numbers)
+    if series == "W" and len(size) == 3:  # European tables add the width
+        size = size[::2]
+    return _OTHER_SERIES_NAMES.get(series, series), size

@@ -23,6 +23,24 @@ def test_european_profiles_equal_those_of_structuralcodes(series, count):
         assert {key: getattr(rolled_profile(name), ours) for ours, key in THEIR_NAMES.items()} == dimensions
 
 
+@pytest.mark.parametrize(("series", "count"), [("HD", 38), ("HP", 31), ("UBP", 17), ("W", 292)])
+def test_further_families_equal_those_of_structuralcodes_and_weigh_what_their_names_say(series, count):
+    theirs = getattr(reference, series).parameters
+    names = np.array([profile.name for profile in rolled_profiles() if profile.name.split()[0] == series])
+    assert len(theirs) == count == len(names)
+    for name, dimensions in theirs.items():
+        assert {key: getattr(rolled_profile(name), ours) for ours, key in THEIR_NAMES.items()} == dimensions
+    # A name's mass goes with the standard's root radius, and the tables have a mill's.
+    kg_per_m = section_properties(*profile_dimensions(names)).A * 7850e-6
+    assert kg_per_m == pytest.approx([float(name.split("x")[-1]) for name in names], rel=0.03)
+
+
+@pytest.mark.parametrize(("name", "reason"), [("IPN 200", "tapered flanges"), ("W12x65", "metric name")])
+def test_a_known_kind_of_name_is_refused_with_its_reason(name, reason):
+    with pytest.raises(InputError, match=reason):
+        rolled_profile(name)
+
+
 def test_british_profiles_agree_with_structuralcodes_which_rounds_them():
     theirs = reference.UB.parameters | reference.UC.parameters
     shared = [profile for profile in rolled_profiles() if profile.name.replace(" ", "") in theirs]
@@ -35,7 +53,7 @@ def test_british_profiles_agree_with_structuralcodes_which_rounds_them():
 
 
 def test_british_profiles_weigh_what_their_names_say():
-    names = np.array([profile.name for profile in rolled_profiles() if profile.name[:2] in ("UB", "UC")])
+    names = np.array([profile.name for profile in rolled_profiles() if profile.name[:3] in ("UB ", "UC ")])
     kg_per_m = section_properties(*profile_dimensions(names)).A * 7850e-6
     assert kg_per_m == pytest.approx([float(name.split("x")[-1]) for name in names], rel=0.005, abs=0.6)
 
@@ -46,6 +64,8 @@ def test_british_profiles_weigh_what_their_names_say():
         ("HE 200 B", ["HEB200", "he200b", "HE-B 200", " HE 200-B", "IPB 200"]),
         ("IPE 300", ["ipe-300", "IPE300", "IPE_300"]),
         ("UB 457x191x67", ["457x191x67 UB", "457 × 191 UB 67", "UKB457X191X67", "457x191x67"]),
+        ("W 310x97", ["W310x97", "W 310 x 310 x 97", "w310×97.0"]),
+        ("HD 260x54.1", ["HD260x54.1", "HD 260 x 54,1"]),
         ("UC 254x254x73", ["254x254x73", "254 x 254 x 73 UKC"]),
     ],
 )
