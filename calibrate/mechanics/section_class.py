@@ -1,4 +1,4 @@
-"""The class of a steel cross-section: EN 1993-1-1:2005, Table 5.2, as other programs have it."""
+"""The class of a steel cross-section: EN 1993-1-1:2005, Table 5.2, and its successor, as other programs have them."""
 
 import numpy as np
 
@@ -9,23 +9,35 @@ from calibrate.mechanics.sections import BOX, I_SHAPE, check_dimensions, shape_c
 
 # The largest c/(t·ε) of classes 1, 2 and 3.
 INTERNAL_PART = {"bending": (72, 83, 124), "compression": (33, 38, 42)}
+INTERNAL_PART_OF_2022 = {"bending": (72, 83, 121), "compression": (28, 34, 38)}
+_INTERNAL_PARTS = {"2005": INTERNAL_PART, "2022": INTERNAL_PART_OF_2022}
 OUTSTAND = (9, 10, 14)
 _TUBE = (50, 70, 90)
 
 
 @on_rows
 def section_class(
-    shape: Labels | str, h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers, r: Numbers, f_y: Numbers, stress: str
+    shape: Labels | str,
+    h: Numbers,
+    b: Numbers,
+    t_w: Numbers,
+    t_f: Numbers,
+    r: Numbers,
+    f_y: Numbers,
+    stress: str,
+    edition: str = "2005",
 ) -> Array:
     """Return the class, 1 to 4, in "bending" about y or in "compression". Dimensions are in mm, and f_y in MPa."""
     check_choice("stress", stress, INTERNAL_PART)
+    check_choice("edition", edition, _INTERNAL_PARTS)
+    internal = _INTERNAL_PARTS[edition]
     code, epsilon = shape_codes(shape), _epsilon(f_y)
     check_dimensions(code, h, b, t_w, t_f)
-    web = _part_class((h - 2 * (t_f + r)) / (t_w * epsilon), INTERNAL_PART[stress])
+    web = _part_class((h - 2 * (t_f + r)) / (t_w * epsilon), internal[stress])
     outstand = np.where(code == I_SHAPE, (b - t_w) / 2, b - t_w) - r
     flange = np.where(
         code == BOX,
-        _part_class((b - 2 * (t_w + r)) / (t_f * epsilon), INTERNAL_PART["compression"]),
+        _part_class((b - 2 * (t_w + r)) / (t_f * epsilon), internal["compression"]),
         _part_class(outstand / (t_f * epsilon), OUTSTAND),
     )
     return np.where(code == GAP, np.nan, np.maximum(web, flange))

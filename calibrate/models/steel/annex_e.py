@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from calibrate.errors import InputError
-from calibrate.models.steel.grades import grade_strength
+from calibrate.models.steel.grades import tabulated_strength
 
 ANNEX_E_STANDING = (
     "The statistics of EN 1993-1-1:2022, Annex E, are not confirmed against the printed standard. Only those of "
@@ -36,5 +38,9 @@ def annex_e_statistics(grade: str) -> dict[str, Statistic]:
     """Return the statistics of f_y, f_u, E, h, b, t_w and t_f for a grade such as "S355". Show ANNEX_E_STANDING too."""
     if not isinstance(grade, str) or not grade.strip():
         raise InputError(f'Annex E goes by one grade, such as "S355", not by {grade!r}.')
-    strength = grade_strength(grade)
+    if np.isnan(strength := tabulated_strength(grade)):
+        raise InputError(
+            f'Annex E has no statistics of f_y for the grade "{grade}". State mean_to_nominal and cov for f_y under '
+            '[variables.f_y]; with by = "grade", they may differ from grade to grade.'
+        )
     return next(row for highest, row in STRENGTHS_UP_TO_GRADE.items() if strength <= highest) | FOR_EVERY_GRADE

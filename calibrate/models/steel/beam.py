@@ -13,6 +13,7 @@ from calibrate.mechanics.sections import I_SHAPE, section_properties, shape_code
 from calibrate.models import ltb
 from calibrate.models.model import OUT_OF_SCOPE, TEXT, Check, Model, Quantity, Step, quantities_used, with_parameters
 from calibrate.models.steel import ltb_tables, member
+from calibrate.models.steel.grades import EDITIONS
 from calibrate.models.steel.member import NO_LETTER, ROLLED, curve_alpha, fabrication_names, nominal_or_measured
 
 _PLASTIC, _ELASTIC, _EFFECTIVE = _MODULI = ("plastic", "elastic", "effective")
@@ -22,7 +23,9 @@ _2022 = {"edition": "2022"}
 
 
 def _nominal_section(
+    edition: str,
     shape: Labels,
+    fabrication: Labels,
     h: Array,
     b: Array,
     t_w: Array,
@@ -37,7 +40,8 @@ def _nominal_section(
 ) -> tuple[Array, Array]:
     h, b, t_w, t_f, r = map(nominal_or_measured, (h_nom, b_nom, t_w_nom, t_f_nom, r_nom), (h, b, t_w, t_f, r))
     section = section_properties(shape, h, b, t_w, t_f, r)
-    return section_class(shape, h, b, t_w, t_f, r, f_y_nom, "bending"), section.W_y / section.W_z
+    r = member.radius_for_the_class(shape, fabrication, t_w, t_f, r)
+    return section_class(shape, h, b, t_w, t_f, r, f_y_nom, "bending", edition), section.W_y / section.W_z
 
 
 def _modulus(section_class: Array) -> Labels:
@@ -135,7 +139,10 @@ def _rolled_case_notices(shape: Labels) -> Iterator[RowNotice]:
 _STEPS = (
     *member.STEPS,
     ltb.SECTION_STEP,
-    Step(("section_class", "W_y_over_W_z"), _nominal_section, fixed=True),
+    *(
+        Step(("section_class", "W_y_over_W_z"), partial(_nominal_section, edition), {"edition": edition}, fixed=True)
+        for edition in EDITIONS
+    ),
     Step(("modulus",), _modulus),
     Step(("W_R", OUT_OF_SCOPE), _chosen_modulus),
     Step(("M_R",), lambda W_R, f_y: W_R * f_y),
@@ -190,7 +197,7 @@ EN1993_LTB = Model(
     steps=_STEPS,
     checks=_CHECKS,
     switches={
-        "edition": member.EDITIONS,
+        "edition": EDITIONS,
         "case": ("general", "rolled"),
         "critical_moment": ltb.LTB.switches["critical_moment"],
         **member.SWITCHES,

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from calibrate.arrays import Array, Labels, Mask, Numbers
 from calibrate.curves.families import general
 from calibrate.curves.symbols import COLUMN_SYMBOLS
+from calibrate.errors import check_choice
 from calibrate.mechanics.critical_moment import lateral_buckling_load
 from calibrate.mechanics.rows import RowNotice, at_most, choice_labels, flag, for_each_label, on_rows, refuse
 from calibrate.mechanics.section_class import section_class, tube_class
@@ -16,7 +18,7 @@ from calibrate.models.member_checks import MEMBER_CHECKS
 from calibrate.models.model import OUT_OF_SCOPE, RESISTANCE, TEXT, Check, Model, Quantity, Step, quantities_used
 from calibrate.models.section_quantities import SECTION_QUANTITIES
 from calibrate.models.steel import member
-from calibrate.models.steel.grades import grade_strength
+from calibrate.models.steel.grades import EDITIONS, tabulated_strength
 from calibrate.models.steel.member import (
     COLD_FORMED,
     HOT_FINISHED,
@@ -28,7 +30,7 @@ from calibrate.models.steel.member import (
 )
 
 _TUBES = ("chs", "tube", "pipe", "circular")
-_HIGH_STRENGTH = 460
+_HIGH_STRENGTH, _HIGHEST_OF_2022 = 460, 700
 _PROPERTIES = ("A", "I_y", "I_z", "W_y", "W_z")
 
 
@@ -55,14 +57,13 @@ def column_curve(
     h_over_b: Numbers,
     t_f: Numbers,
     grade_number: Numbers,
+    edition: str = "2005",
 ) -> Labels:
-    """Return the curve's letter by EN 1993-1-1:2005, Table 6.2. t_f is in mm, and `grade_number` is 355 for S355."""
-    code, made, (about_y, no_axis) = (
-        shape_codes(_without_tubes(shape)),
-        fabrication_names(fabrication),
-        _is_about_y(axis),
-    )
+    """Return the curve's letter by Table 6.2 of 2005 or its successor. t_f is in mm; `grade_number` is 355 for S355."""
+    check_choice("edition", edition, EDITIONS)
+    code, (about_y, no_axis) = shape_codes(_without_tubes(shape)), _is_about_y(axis)
     is_hollow = _is_tube(shape) | (code == BOX)
+    made, is_new = fabrication_names(fabrication, is_hollow), edition == "2022"
     rolled, welded = (code == I_SHAPE) & (made == ROLLED), (code == I_SHAPE) & (made == WELDED)
     is_deep, up_to_40, up_to_100 = ~at_most(h_over_b, 1.2), at_most(t_f, 40), at_most(t_f, 100)
 
@@ -70,9 +71,9 @@ def column_curve(
         return np.where(grade_number < _HIGH_STRENGTH, np.where(about_y, *up_to_S420), np.where(about_y, *from_S460))
 
     table = (
-        (rolled & is_deep & up_to_40, letter(("a", "b"), ("a0", "a0"))),
-        (rolled & up_to_100, letter(("b", "c"), ("a", "a"))),
-        (rolled & ~is_deep, letter(("d", "d"), ("c", "c"))),
+        (rolled & is_deep & up_to_40, letter(("a", "b"), ("a0", "a" if is_new else "a0"))),
+        (rolled & up_to_100, letter(("b", "c"), ("a", "b" if is_new else "a"))),
+        (rolled & (~is_deep | (is_new & (grade_number >= _HIGH_STRENGTH))), letter(("d", "d"), ("c", "c"))),
         (welded & up_to_40, letter(("b", "c"), ("b", "c"))),
         (welded, letter(("c", "d"), ("c", "d"))),
         (is_hollow & (made == HOT_FINISHED), letter(("a", "a"), ("a0", "a0"))),
@@ -91,10 +92,11 @@ def column_curve(
 
 
 def _grade_number(f_y_nom: Array, grade: Labels | str) -> Array:
-    return nominal_or_measured(grade_strength(grade), f_y_nom)
+    return nominal_or_measured(tabulated_strength(grade), f_y_nom)
 
 
 def _curve(
+    edition: str,
     shape: Labels,
     fabrication: Labels,
     axis: Labels,
@@ -103,7 +105,7 @@ def _curve(
     f_y_nom: Array,
     grade: Labels | str = "",
 ) -> Labels:
-    return column_curve(shape, fabrication, axis, h_over_b, t_max, _grade_number(f_y_nom, grade))
+    return column_curve(shape, fabrication, axis, h_over_b, t_max, _grade_number(f_y_nom, grade), edition)
 
 
 def _section(
@@ -124,7 +126,9 @@ def _section(
 
 
 def _nominal_class(
+    edition: str,
     shape: Labels,
+    fabrication: Labels,
     h: Array,
     t_w: Array,
     f_y_nom: Array,
@@ -138,7 +142,8 @@ def _nominal_class(
     r_nom: Numbers = np.nan,
 ) -> Array:
     h, b, t_w, t_f, r = map(nominal_or_measured, (h_nom, b_nom, t_w_nom, t_f_nom, r_nom), (h, b, t_w, t_f, r))
-    of_walls = section_class(_without_tubes(shape), h, b, t_w, t_f, r, f_y_nom, "compression")
+    r = member.radius_for_the_class(_without_tubes(shape), fabrication, t_w, t_f, r)
+    of_walls = section_class(_without_tubes(shape), h, b, t_w, t_f, r, f_y_nom, "compression", edition)
     return np.where(_is_tube(shape), tube_class(h, t_w, f_y_nom), of_walls)
 
 
@@ -166,12 +171,15 @@ def _section_notices(shape: Labels, I_y: Array, I_z: Array) -> Iterator[RowNotic
     )
 
 
-def _curve_notices(shape: Labels, fabrication: Labels, f_y_nom: Array, grade: Labels | str = "") -> Iterator[RowNotice]:
+def _curve_notices(
+    edition: str, shape: Labels, fabrication: Labels, f_y_nom: Array, grade: Labels | str = ""
+) -> Iterator[RowNotice]:
     number = _grade_number(f_y_nom, grade)
-    is_welded = (shape_codes(_without_tubes(shape)) == I_SHAPE) & (fabrication_names(fabrication) == WELDED)
+    is_I, made = shape_codes(_without_tubes(shape)) == I_SHAPE, fabrication_names(fabrication)
+    highest = np.where(is_I & (made == ROLLED) & (edition == "2022"), _HIGHEST_OF_2022, _HIGH_STRENGTH)
     yield from flag(
         "unconfirmed-value",
-        (number > _HIGH_STRENGTH) | (is_welded & (number == _HIGH_STRENGTH)),
+        (number > highest) | (is_I & (made == WELDED) & (number == _HIGH_STRENGTH)),
         "Welded sections of S460 take the curves of lower grades, and grades above S460 take those of S460. Neither "
         "is confirmed against the printed standard. To change it, give curve.",
     )
@@ -180,17 +188,20 @@ def _curve_notices(shape: Labels, fabrication: Labels, f_y_nom: Array, grade: La
 _STEPS = (
     *(step for step in member.STEPS if step.gives != ("G",)),
     Step(_PROPERTIES, _section),
-    Step(("section_class",), _nominal_class, fixed=True),
+    *(Step(("section_class",), partial(_nominal_class, year), {"edition": year}, fixed=True) for year in EDITIONS),
     Step(("N_R", OUT_OF_SCOPE), _resistance),
     Step(("I_axis",), lambda axis, I_y, I_z: _about_the_axis(axis, I_y, I_z)),
     Step(("W_axis",), lambda axis, W_y, W_z: _about_the_axis(axis, W_y, W_z)),
     Step(("L_cr",), lambda L, k=1.0: k * L),
     Step(("N_cr",), lambda E, I_axis, L_cr: lateral_buckling_load(E, I_axis, L_cr)),
     Step(("slenderness",), lambda N_R, N_cr: np.sqrt(N_R / N_cr)),
-    Step(("curve",), _curve),
+    *(Step(("curve",), partial(_curve, year), {"edition": year}) for year in EDITIONS),
     Step(("alpha",), curve_alpha),
     Step(("chi",), general),
     Step((RESISTANCE,), lambda chi, N_R: chi * N_R),
+)
+CURVE_CHECKS = tuple(
+    Check(partial(_curve_notices, year), {"edition": year}, if_derived=("curve",)) for year in EDITIONS
 )
 _QUANTITIES = (
     Quantity("shape", TEXT, '"I", "box" (RHS, SHS), "channel", or "CHS" with the diameter h and the wall t_w'),
@@ -214,19 +225,19 @@ _QUANTITIES = (
 EN1993_COLUMN = Model(
     name="en1993-column",
     title="Flexural buckling of a column, by profile and grade",
-    source="EN 1993-1-1:2005, 6.3.1, from secondary sources",
+    source="EN 1993-1-1:2005, 6.3.1, and the tables of EN 1993-1-1:2022, both from secondary sources",
     validity=(
         "Uniform I and hollow sections under a concentric load. Class and curve follow from nominal values. Class 4 is "
         "left out, unless A_eff is given. For another material, give N_R, N_cr, and curve or alpha."
     ),
     quantities=quantities_used(_STEPS, *member.QUANTITIES, *SECTION_QUANTITIES, *_QUANTITIES),
     steps=_STEPS,
-    checks=(*MEMBER_CHECKS, *member.CHECKS, Check(_section_notices), Check(_curve_notices, if_derived=("curve",))),
-    switches={"edition": member.EDITIONS, **member.SWITCHES},
+    checks=(*MEMBER_CHECKS, *member.CHECKS, Check(_section_notices), *CURVE_CHECKS),
+    switches={"edition": EDITIONS, **member.SWITCHES},
     reported=("axis", "fabrication", "f_y_nom", "section_class", "curve", "alpha", "N_R", "N_cr", "slenderness", "chi"),
     never_from_columns=member.NEVER_FROM_COLUMNS,
     usual_inputs=("profile", "grade", "L", "axis", "curve"),
     nominal_values=member.NOMINAL_VALUES,
     symbols=COLUMN_SYMBOLS,
-    curve_clause="EN 1993-1-1:2005, 6.3.1.2",
+    curve_clause="EN 1993-1-1, flexural buckling",
 )

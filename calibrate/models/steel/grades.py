@@ -13,8 +13,9 @@ G_STEEL = 81_000.0
 """In MPa: EN 1993-1-1:2005, 3.2.6."""
 
 _HIGH_STRENGTH_GRADES = (500, 550, 600, 620, 650, 690, 700)
-# For each grade, f_y in MPa up to each thickness in mm.
-YIELD_TABLES: dict[str, dict[int, dict[int, int]]] = {
+_YieldTable = dict[int, dict[int, int]]
+"""For each grade, f_y in MPa up to each thickness in mm."""
+YIELD_TABLES: dict[str, _YieldTable] = {
     "en1993": {
         235: {40: 235, 80: 215},
         275: {40: 275, 80: 255},
@@ -35,6 +36,11 @@ YIELD_TABLES: dict[str, dict[int, dict[int, int]]] = {
     },
 }
 GRADES = tuple(YIELD_TABLES["en1993"])
+_UP_TO_80_IN_2022 = {235: 215, 275: 245, 355: 325, 420: 390, 460: 410, 500: 450, 550: 500, 600: 550, 620: 560, 690: 630}
+_TABLE_OF_2022: _YieldTable = {grade: {40: steps[40]} for grade, steps in YIELD_TABLES["en1993"].items()} | {
+    grade: {40: grade, 80: f_y} for grade, f_y in _UP_TO_80_IN_2022.items()
+}
+EDITIONS = ("2005", "2022")
 _GRADE = re.compile(r"(?:S[\s-]*)?(\d{3})(?:\.0)?(?:[\s+-]*[A-Z].*)?", re.IGNORECASE)
 
 
@@ -44,25 +50,37 @@ def grade_strength(grade: Labels | str) -> Array:
     return np.asarray(for_each_label(grade, _strength, np.nan))
 
 
-def _strength(grade: str) -> float:
+@on_rows
+def tabulated_strength(grade: Labels | str) -> Array:
+    """Return `grade_strength`, but NaN for a grade that the tables lack, such as "Q345"."""
+    return np.asarray(for_each_label(grade, _tabulated_strength, np.nan))
+
+
+def _tabulated_strength(grade: str) -> float:
     found = _GRADE.fullmatch(grade.strip())
-    if found is None or int(found[1]) not in GRADES:
+    return float(found[1]) if found and int(found[1]) in GRADES else np.nan
+
+
+def _strength(grade: str) -> float:
+    if np.isnan(strength := _tabulated_strength(grade)):
         known = ", ".join(f"S{number}" for number in GRADES)
-        raise InputError(f'The grade "{grade}" is not known. Choose from {known}; or give f_y_nom instead of a grade.')
-    return float(found[1])
+        raise InputError(f'The grade "{grade}" is not known. Give its nominal f_y as f_y_nom, or choose from {known}.')
+    return strength
 
 
 @on_rows
-def nominal_yield_strength(grade: Labels | str, t: Numbers, table: str = "en1993") -> Array:
+def nominal_yield_strength(grade: Labels | str, t: Numbers, table: str = "en1993", edition: str = "2005") -> Array:
     """Return f_y in MPa of a section whose thickest part has t mm.
 
-    `table` is "en1993" for EN 1993-1-1:2005, Table 3.1, or "en10025" for the finer steps of the product standard.
+    `table` is "en1993" for that edition of EN 1993-1-1, or "en10025" for the finer steps of the product standard.
     """
     check_choice("yield_table", table, YIELD_TABLES)
+    check_choice("edition", edition, EDITIONS)
     require_positive(t=t)
+    by_grade = _TABLE_OF_2022 if (table, edition) == ("en1993", "2022") else YIELD_TABLES[table]
     strength, t = np.broadcast_arrays(grade_strength(grade), np.asarray(t, float))
     f_y = np.full(t.shape, np.nan)
-    for number, steps in YIELD_TABLES[table].items():
+    for number, steps in by_grade.items():
         if (rows := strength == number).any():
             f_y[rows] = np.select([at_most(t[rows], limit) for limit in steps], list(steps.values()), np.nan)
     refuse(

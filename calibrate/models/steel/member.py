@@ -1,23 +1,40 @@
 """What the steel models share: a member's nominal values, and those that stand in for measurements."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from calibrate.arrays import Array, Labels, Numbers
+from calibrate.arrays import Array, Labels, Mask, Numbers
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import InputError
 from calibrate.mechanics.rows import RowNotice, choice_labels, flag, for_each_label, on_rows
+from calibrate.mechanics.sections import BOX, shape_codes
 from calibrate.models.model import OUT_OF_SCOPE, TEXT, Check, Quantity, Step, alias, with_parameters
-from calibrate.models.steel.grades import E_STEEL, G_STEEL, YIELD_TABLES, grade_strength, nominal_yield_strength
+from calibrate.models.steel.annex_e import annex_e_statistics
+from calibrate.models.steel.grades import (
+    E_STEEL,
+    EDITIONS,
+    G_STEEL,
+    YIELD_TABLES,
+    nominal_yield_strength,
+    tabulated_strength,
+)
 from calibrate.models.steel.profiles import DIMENSIONS, profile_dimensions
 
 ROLLED, WELDED, HOT_FINISHED, COLD_FORMED = FABRICATIONS = ("rolled", "welded", "hot-finished", "cold-formed")
 NO_LETTER = "none"
 NOMINAL_VALUES = {name: f"{name}_nom" for name in (*DIMENSIONS, "f_y", "E")}
 SWITCHES = {"statistics": ("none", "annex-e"), "yield_table": tuple(YIELD_TABLES)}
-EDITIONS = ("2005", "2022")
+_HOT_ROLLED = "hot-rolled"
+_SPELLINGS = {
+    ROLLED: ("gewalzt", "Walzprofil", "laminé", "rolled section"),
+    WELDED: ("built-up", "fabricated", "plate girder", "welded section", "geschweißt", "Schweißprofil", "soudé"),
+    HOT_FINISHED: ("HF", "hot-formed", "warmgefertigt", "EN 10210"),
+    COLD_FORMED: ("CF", "cold-rolled", "cold-finished", "kaltgefertigt", "kaltgeformt", "EN 10219"),
+    _HOT_ROLLED: ("HR", "warmgewalzt"),
+}
 
 
 @on_rows
@@ -27,9 +44,27 @@ def nominal_or_measured(nominal: Numbers, measured: Numbers) -> Array:
 
 
 @on_rows
-def fabrication_names(fabrication: Labels | str) -> Labels:
-    """Return each row's entry of FABRICATIONS, and "" for a gap."""
-    return choice_labels(fabrication, FABRICATIONS, "fabrication", {"hot-rolled": ROLLED})
+def fabrication_names(fabrication: Labels | str, is_hollow: Mask | bool = False) -> Labels:
+    """Return each row's entry of FABRICATIONS, and "" for a gap. A hot-rolled hollow section is hot-finished."""
+    spellings = {spelling: name for name, others in _SPELLINGS.items() for spelling in others}
+    name = choice_labels(fabrication, tuple(_SPELLINGS), "fabrication", spellings)
+    return np.where(name == _HOT_ROLLED, np.where(is_hollow, HOT_FINISHED, ROLLED), name)
+
+
+@on_rows
+def radius_for_the_class(
+    shape: Labels | str, fabrication: Labels | str, t_w: Numbers, t_f: Numbers, r: Numbers
+) -> Array:
+    """Return r. A rectangular hollow section of unknown radius takes t/2, so that c = h − 3t; a welded box keeps 0."""
+    is_named_hollow = for_each_label(shape, lambda name: name.strip().upper() in ("RHS", "SHS"), False)
+    is_hollow = is_named_hollow | ((shape_codes(shape) == BOX) & for_each_label(fabrication, _is_of_a_tube, False))
+    return np.where(is_hollow & ~np.greater(r, 0), np.minimum(t_w, t_f) / 2, r)
+
+
+def _is_of_a_tube(fabrication: str) -> bool:
+    with suppress(InputError):  # any word may stand there if the curve is given
+        return bool(fabrication_names(fabrication, is_hollow=True) in (HOT_FINISHED, COLD_FORMED))
+    return False
 
 
 def _of_the_profile(profile: Labels) -> tuple[Labels | Array, ...]:
@@ -56,7 +91,12 @@ def _proportions(
 
 
 def _nominal_modulus(grade: Labels) -> Array:
-    return np.where(np.isnan(grade_strength(grade)), np.nan, E_STEEL)
+    return np.where(grade == "", np.nan, E_STEEL)
+
+
+def _grade_in_annex_e(grade: Labels) -> Labels:
+    for_each_label(grade, lambda name: annex_e_statistics(name)["f_y"].cov, np.nan)
+    return grade
 
 
 @on_rows
@@ -72,18 +112,19 @@ def _alpha_of(letter: str) -> float:
     return STANDARD_CURVES[letter.strip().lower()]
 
 
-def _edition_notices(section_class: Array) -> Iterator[RowNotice]:
+def _grade_notices(grade: Labels) -> Iterator[RowNotice]:
     yield from flag(
-        "unconfirmed-value",
-        ~np.isnan(section_class),
-        "The limits of the classes, and any curve's letter, are those of 2005. The edition of 2022 differs in places, "
-        "which are not confirmed. To follow it there, give section_class or curve.",
+        "outside-validity",
+        (grade != "") & np.isnan(tabulated_strength(grade)),
+        "This grade is not in the tables of EN 1993-1-1. It is taken as a carbon steel with the given f_y_nom, and "
+        "with a nominal E of 210 GPa unless E_nom is given.",
     )
 
 
 QUANTITIES = (
     Quantity("profile", TEXT, 'a rolled profile by name, such as "IPE 300", "HEB 200" or "UB 457x191x67"'),
-    Quantity("grade", TEXT, 'the steel\'s grade, such as "S355"'),
+    Quantity("grade", TEXT, 'the steel\'s grade, such as "S355"; any name if f_y_nom is given'),
+    Quantity("annex_e_grade", TEXT, "the grade, if Annex E has statistics for it"),
     Quantity("fabrication", TEXT, '"rolled" (a profile, or with r) or "welded"; hollow: "hot-finished", "cold-formed"'),
     Quantity("h_nom", "mm", "nominal depth", agrees_within=1.01),
     Quantity("b_nom", "mm", "nominal width", agrees_within=1.01),
@@ -112,15 +153,17 @@ STEPS = (
     *(
         Step(
             ("f_y_nom",),
-            with_parameters(partial(nominal_yield_strength, table=table), "grade", "t_max"),
-            {"yield_table": table},
+            with_parameters(partial(nominal_yield_strength, table=table, edition=edition), "grade", "t_max"),
+            {"yield_table": table, "edition": edition},
         )
         for table in YIELD_TABLES
+        for edition in EDITIONS
     ),
+    Step(("annex_e_grade",), _grade_in_annex_e, {"statistics": "annex-e"}),
     Step(("E_nom",), _nominal_modulus),
     Step(("E",), lambda f_y_nom: E_STEEL),
     Step(("G",), lambda E: G_STEEL / E_STEEL * E),
     alias("class", "section_class"),
 )
-CHECKS = (Check(_edition_notices, {"edition": "2022"}, if_derived=("section_class",)),)
-NEVER_FROM_COLUMNS = ("class", "h_over_b", "t_max", "slenderness", "chi", OUT_OF_SCOPE)
+CHECKS = (Check(_grade_notices),)
+NEVER_FROM_COLUMNS = ("annex_e_grade", "class", "h_over_b", "t_max", "slenderness", "chi", OUT_OF_SCOPE)

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from calibrate.errors import InputError, Notice
 from calibrate.formulas.evaluation import is_gap
-from calibrate.models.steel import ANNEX_E_STANDING, Statistic, annex_e_statistics, grade_strength
+from calibrate.models.steel import ANNEX_E_STANDING, FOR_EVERY_GRADE, Statistic, annex_e_statistics, tabulated_strength
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.inputs import Plan
 from calibrate.study.graph.nodes import all_rows
@@ -25,7 +27,8 @@ def with_nominal_values(plan: Plan, study_name: str) -> tuple[dict[str, Variable
             variables[nominal_name] = _stated_nominal(variable)
         elif variable.nominal is None and not plan.is_available(nominal_name):
             nominal_name = name
-        by_grade = {grade: row[name] for grade, row in annex_e.items() if name in row}
+        has_statistics = name == "f_y" or name in FOR_EVERY_GRADE
+        by_grade = {grade: row.get(name) for grade, row in annex_e.items() if has_statistics}
         if by_grade:
             variable, taken[name] = _with_annex_e(variable, by_grade)
         states_ratio = variable.mean_to_nominal is not None
@@ -82,15 +85,16 @@ def _as_formula(amount: float | str | Mapping[str, float | str], by: str | None)
 
 
 def _annex_e_by_grade(plan: Plan, study_name: str) -> dict[str, dict[str, Statistic]]:
-    """A label that is no grade is passed over: the model refuses it, if its row is used."""
+    """A grade that Annex E lacks has no statistics of f_y."""
     found = {}
     for grade in filter(None, dict.fromkeys(_in_every_row(plan, study_name, "grade").tolist())):
+        found[grade] = FOR_EVERY_GRADE
         with suppress(InputError):
             found[grade] = annex_e_statistics(grade)
-    return dict(sorted(found.items(), key=lambda entry: float(grade_strength(entry[0]))))
+    return dict(sorted(found.items(), key=lambda entry: float(np.nan_to_num(tabulated_strength(entry[0])))))
 
 
-def _with_annex_e(variable: Variable, by_grade: Mapping[str, Statistic]) -> tuple[Variable, dict[str, str]]:
+def _with_annex_e(variable: Variable, by_grade: Mapping[str, Statistic | None]) -> tuple[Variable, dict[str, str]]:
     """Return the variable with the statistics that it does not state itself, and those in words."""
     wanted = {
         "mean_to_nominal": variable.mean is None and variable.mean_to_nominal is None,
@@ -98,11 +102,15 @@ def _with_annex_e(variable: Variable, by_grade: Mapping[str, Statistic]) -> tupl
     }
     changes, words = {}, {}
     for key in (key for key, is_wanted in wanted.items() if is_wanted):
-        values = {grade: getattr(statistic, key) for grade, statistic in by_grade.items()}
-        if len(distinct := set(values.values())) == 1:
+        values = {grade: getattr(statistic, key) for grade, statistic in by_grade.items() if statistic}
+        if not values:
+            annex_e_statistics(next(iter(by_grade)))  # raises, with the remedy
+        is_complete = len(values) == len(by_grade)
+        if is_complete and len(distinct := set(values.values())) == 1:
             changes[key] = words[key] = _as_formula(distinct.pop(), None)
         else:
-            changes[key] = _as_formula(values, "grade")
+            # annex_e_grade refuses any other grade, but only in a row that is used.
+            changes[key] = _as_formula(values, "grade" if is_complete else "annex_e_grade")
             words[key] = ", ".join(f"{value:g} ({grade})" for grade, value in values.items())
     return variable.model_copy(update=changes), words
 

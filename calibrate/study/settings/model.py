@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ConfigDict, Field, PlainSerializer, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from calibrate.models.steel import true_label
 from calibrate.settings.validation import SettingsTable
 from calibrate.study.settings.values import Amount
 
@@ -82,4 +83,5 @@ class ModelSettings(SettingsTable):
 
     @property
     def title(self) -> str:
-        return self.label or self.name or self.column or self.formula or self.python_name or ""
+        label = true_label(self.label, self.name, self.model_extra or {})
+        return label or self.name or self.column or self.formula or self.python_name or ""

@@ -240,3 +240,113 @@ def test_a_column_has_fits_and_curves_under_its_own_symbols():
     # The shortest column governs: η = v_0·A/W_z, over λ − 0.2.
     assert buckling.fits[1].alpha == approx(2 * 7808 / 200.3e3 / (2000 / 50.65 / 76.41 - 0.2), rel=2e-3)
     assert {row.curve for row in buckling.decisions} == {"stated", "a0", "a", "b", "c", "d", "fitted"}
+
+
+@pytest.mark.parametrize(
+    ("section", "grade", "letters"),
+    [
+        ({"profile": "IPE 120"}, "S460", ["a0", "a"]),
+        ({"profile": "HEB 200"}, "S690", ["a", "b"]),
+        ({"profile": "UB 1016x305x584"}, "S460", ["a", "b"]),
+        ({"profile": "UC 356x406x1299", "f_y_nom": 380}, "S460", ["c", "c"]),
+        ({"profile": "HEB 200"}, "S420", ["b", "c"]),
+    ],
+)
+def test_column_curves_of_2022(section, grade, letters):
+    found = column(**section, grade=grade, L=4000, axis=["y", "z"], edition=2022)
+    assert found["curve"].tolist() == letters
+    assert not any(found["notice"])
+
+
+def test_limits_of_class_by_edition():
+    def classes(model, ratios, **inputs):
+        h = 10 * np.array(ratios) + 40
+        return model(h=h, b=200, t_w=10, t_f=20, grade="S235", L=9000, **inputs)["section_class"].tolist()
+
+    compressed, bent = [28, 28.1, 34, 34.1, 38, 38.1], [72, 83, 121, 121.1]
+    assert classes(column, compressed, axis="z") == [1, 1, 2, 2, 2, 3]
+    assert classes(column, compressed, axis="z", edition=2022) == [1, 2, 2, 3, 3, 4]
+    assert classes(beam, bent) == [1, 2, 3, 3]
+    assert classes(beam, bent, edition=2022) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("model", [beam, column])
+def test_yield_strength_over_40_mm_by_edition(model):
+    thick = COLUMN if model is column else BEAM
+    thick = thick | {"profile": "UC 356x406x393", "grade": ["S235", "S275", "S355", "S460"]}
+    assert model(**thick)["f_y_nom"].tolist() == [215, 255, 335, 430]
+    assert model(**thick, edition=2022)["f_y_nom"].tolist() == [215, 245, 325, 410]
+    assert model(**thick | {"grade": "S690"}, edition=2022)["f_y_nom"] == 630
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"fabrication": "hot-finished"}, 3),
+        ({"shape": "SHS", "curve": "a"}, 3),
+        ({"fabrication": "hot-finished", "r": 1}, 4),
+        ({"fabrication": "welded", "curve": "b"}, 4),
+        ({"fabrication": "extruded", "curve": "b"}, 4),
+    ],
+)
+def test_a_hollow_section_of_unknown_radius_has_c_of_h_less_3t(changes, expected):
+    # (h − 3t)/t = 42, the limit of class 3.
+    box = {"shape": "box", "h": 225, "b": 225, "t_w": 5, "t_f": 5, "grade": "S235", "L": 4000} | changes
+    assert column(**box, axis="y")["section_class"] == expected
+    assert beam(**box)["section_class"] == expected
+
+
+@pytest.mark.parametrize(
+    ("section", "spellings", "letter"),
+    [
+        (WELDED, ["Hot rolled", "HR", "gewalzt"], "b"),
+        (WELDED, ["Built-up", "fabricated", "geschweisst", "Geschweißt"], "c"),
+        (HOLLOW, ["hot-rolled", "HF", "warmgefertigt", "EN10210"], "a"),
+        (HOLLOW, ["Cold rolled", "CF", "coldformed"], "c"),
+    ],
+)
+def test_spellings_of_fabrication(section, spellings, letter):
+    assert set(column(**section | {"grade": "S355"}, axis="z", fabrication=spellings)["curve"]) == {letter}
+
+
+def test_any_grade_is_taken_with_its_nominal_yield_strength():
+    grades, f_y = ["S960", "Q345", "A36", "1.4003", "S355"], [960, 345, 250, 280, np.nan]
+    stocky = COLUMN | {"profile": "HEM 200", "grade": grades, "f_y_nom": f_y}
+    found = column(**stocky)
+    assert found["N_R"] == approx(13130 * np.array([960, 345, 250, 280, 355]), rel=1e-3)
+    assert found["curve"].tolist() == ["a", "c", "c", "c", "c"]
+    assert ["carbon steel" in notice for notice in found["notice"]] == [True] * 4 + [False]
+    assert beam(**BEAM | {"grade": "Q355", "f_y_nom": 355})["r_t"] == beam(**BEAM)["r_t"]
+    with pytest.raises(InputError, match=r'"Q345" is not known\. Give its nominal f_y as f_y_nom'):
+        column(**COLUMN | {"grade": "Q345"})
+
+
+@pytest.mark.parametrize("grades", [["S355", "Q345"], ["Q345", "Q345"]])
+def test_annex_e_lends_no_yield_statistics_to_another_grade(beams, grades):
+    frame, annex_e = beams.assign(grade=grades * 12, f_y_nom=345.0), {"statistics": "annex-e"}
+    with pytest.raises(InputError, match='no statistics of f_y for the grade "Q345"'):
+        run(frame, annex_e)
+    sample = run(frame, annex_e, variables={"f_y": {"mean_to_nominal": 1.1, "cov": 0.07}}).findings.tests.sample
+    at_the_mean = BEAM | {"L": frame["L"], "f_y": 1.1 * 345, "t_f": 0.98 * 10.7}
+    assert sample.g_mean == approx(beam(**at_the_mean)["r_t"])
+
+
+def test_another_grade_in_a_row_that_is_not_used_does_no_harm(beams):
+    frame = beams.assign(grade=["S355", "Q345"] * 12, f_y_nom=355.0)
+    assert len(run(frame, {"statistics": "annex-e"}, {"where": 'grade == "S355"'}).tests) == 12
+
+
+@pytest.mark.parametrize(
+    ("label", "switches", "shown"),
+    [
+        ("2005, general case", {}, "2005, general case"),
+        ("2005, general case", {"edition": "2022"}, "en1993-ltb, 2022"),
+        ("2005, general case", {"case": "rolled"}, "en1993-ltb, 2005, rolled case"),
+        ("General case", {"edition": 2022}, "en1993-ltb, 2022"),
+        ("EN 1993-1-1:2022", {}, "en1993-ltb, 2005, general case"),
+        ("2022 with the α of 2005", {"edition": 2022}, "2022 with the α of 2005"),
+        ("Rolled beams", {"edition": 2022}, "Rolled beams"),
+    ],
+)
+def test_a_label_never_names_another_edition_or_case(beams, label, switches, shown):
+    assert run(beams, {"label": label, **switches}).findings.model.title == shown
