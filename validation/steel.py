@@ -98,4 +98,38 @@ def steel_columns():
     )
 
 
-TOPICS = [steel_beams_of_2005, steel_beams_of_2022, steel_columns]
+_IN_ITS_PLANE = {"twist": "prevented"}
+# Profile, grade, L, e, ψ and further inputs; then the force in kN at which steelsnakes' checks reach 1.
+_BEAM_COLUMNS = (
+    ("HE 300 B", "S235", 6000, 200, 1, {}, 1064.2),
+    ("HE 300 B", "S235", 6000, 200, 0, {}, 1139.7),
+    ("HE 300 B", "S235", 2000, 300, 0.5, {}, 1108.3),
+    ("HE 300 B", "S235", 1500, 300, -1, {}, 1126.0),
+    ("HE 300 A", "S355", 8000, 150, 0, {}, 925.3),
+    ("HE 300 A", "S355", 8000, 150, 1, _IN_ITS_PLANE | {"L_cr_z": 2000}, 1308.2),
+    ("HE 200 B", "S355", 9000, 100, 0.5, _IN_ITS_PLANE | {"L_cr_z": 3000}, 688.5),
+    ("HE 200 B", "S355", 5000, 100, 1, _IN_ITS_PLANE, 805.1),
+    ("IPE 200", "S235", 3000, 400, 1, {}, 66.3),
+    ("IPE 500", "S235", 3750, 1000, 0, {"case": "rolled"}, 418.2),
+)
+
+
+def steel_beam_columns():
+    checks = []
+    for profile, grade, L, e, psi, further, reference in _BEAM_COLUMNS:
+        found = evaluate_model("en1993-beam-column", profile=profile, grade=grade, L=L, e=e, psi=psi, **further)
+        inputs = [f"{L = }, {e = }, ψ = {psi}", *(f"{name} = {value}" for name, value in further.items())]
+        case = f"{profile}, {grade}, {', '.join(inputs)}: class {found['section_class']:g}, {found['governs']}"
+        checks.append(Check(case, found["r_t"] / 1e3, reference, relative=_ROUNDED))
+    return Topic(
+        "Steel beam-columns by EN 1993-1-1:2005, Annex B",
+        "The axial force at failure, in kN; lengths are in mm. Each row names the check that governs. The reference is "
+        "Wayne Maranga's program steelsnakes 0.0.1a11: the force at which the larger of its "
+        "`check_bending_and_axial_compression` and `check_cross_section` reaches 1. It took its own section tables, "
+        "class, curves, C_m and M_cr, and only C1 from us. Its numbers are copied here, and are not computed again. "
+        "No reference was found for the edition of 2022.",
+        checks,
+    )
+
+
+TOPICS = [steel_beams_of_2005, steel_beams_of_2022, steel_columns, steel_beam_columns]

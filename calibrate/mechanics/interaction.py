@@ -88,7 +88,7 @@ def _miss(before: Array, last: Array, trial: Array) -> Array:
     foretold = np.where(np.isnan(power), line, power)
     shortfall, excess = _SHORTFALL * np.abs(foretold) + 1e-6, _EXCESS * np.abs(foretold) + 1e-4
     miss = np.maximum((foretold - found) / shortfall, (found - foretold) / excess)
-    return np.nan_to_num(np.fmin(miss, np.abs(found - line) / shortfall), nan=np.inf)
+    return np.asarray(np.nan_to_num(np.fmin(miss, np.abs(found - line) / shortfall), nan=np.inf))
 
 
 def _longest_step(before: Array, last: Array) -> Array:

@@ -4,8 +4,8 @@ import numpy as np
 
 from calibrate.arrays import Array, Labels, Numbers
 from calibrate.errors import check_choice
-from calibrate.mechanics.rows import GAP, at_most, on_rows, require_positive
-from calibrate.mechanics.sections import BOX, I_SHAPE, check_dimensions, shape_codes
+from calibrate.mechanics.rows import GAP, at_most, on_rows, require_not_negative, require_positive
+from calibrate.mechanics.sections import BOX, I_SHAPE, check_dimensions, section_properties, shape_codes
 
 # The largest c/(t·ε) of classes 1, 2 and 3.
 INTERNAL_PART = {"bending": (72, 83, 124), "compression": (33, 38, 42)}
@@ -44,6 +44,28 @@ def section_class(
 
 
 @on_rows
+def eccentric_class(
+    h: Numbers, b: Numbers, t_w: Numbers, t_f: Numbers, r: Numbers, f_y: Numbers, e: Numbers, edition: str = "2005"
+) -> Array:
+    """Return the class of an I-section under a compression N and a moment N·e about y, which grow together.
+
+    α is the compressed share of the web when the section is fully plastic, and ψ the web's ratio of elastic stresses.
+    """
+    require_not_negative(e=e)
+    ends = [section_class("I", h, b, t_w, t_f, r, f_y, stress, edition) for stress in ("bending", "compression")]
+    section, c = section_properties("I", h, b, t_w, t_f, r), h - 2 * (t_f + r)
+    # With the neutral axis at z from the middle, N = 2·z·t_w·f_y and N·e = (W_pl − t_w·z²)·f_y.
+    z = section.W_pl_y / t_w / (e + np.sqrt(e**2 + section.W_pl_y / t_w))
+    bending_over_axial = e * section.A * c / (2 * section.I_y)
+    alpha, psi = np.minimum(0.5 + z / c, 1), (1 - bending_over_axial) / (1 + bending_over_axial)
+    if edition == "2005":
+        limits = 396 / (13 * alpha - 1), 456 / (13 * alpha - 1), 42 / (0.67 + 0.33 * psi)
+    else:
+        limits = 126 / (5.5 * alpha - 1), 188 / (6.53 * alpha - 1), 38 / (0.608 + 0.343 * psi + 0.049 * psi**2)
+    return np.asarray(np.clip(_part_class(c / (t_w * _epsilon(f_y)), limits), *ends))
+
+
+@on_rows
 def tube_class(diameter: Numbers, t: Numbers, f_y: Numbers) -> Array:
     """Return the class, 1 to 4, of a circular hollow section."""
     require_positive(diameter=diameter, t=t)
@@ -55,6 +77,6 @@ def _epsilon(f_y: Numbers) -> Array:
     return np.asarray(np.sqrt(235 / f_y))
 
 
-def _part_class(slenderness: Array, limits: tuple[int, int, int]) -> Array:
+def _part_class(slenderness: Array, limits: tuple[Numbers, Numbers, Numbers]) -> Array:
     found = np.select([at_most(slenderness, limit) for limit in limits], [1.0, 2.0, 3.0], 4.0)
     return np.where(np.isnan(slenderness), np.nan, found)

@@ -5,6 +5,7 @@ from calibrate.models import asce, cantilever, davalos, hampton, sirjani
 from calibrate.models.ltb import LTB
 from calibrate.models.model import Model
 from calibrate.models.steel.beam import EN1993_LTB
+from calibrate.models.steel.beam_column import EN1993_BEAM_COLUMN
 from calibrate.models.steel.column import EN1993_COLUMN
 
 MODELS: dict[str, Model] = {
@@ -13,6 +14,7 @@ MODELS: dict[str, Model] = {
         LTB,
         EN1993_LTB,
         EN1993_COLUMN,
+        EN1993_BEAM_COLUMN,
         *asce.MODELS,
         *hampton.MODELS,
         *sirjani.MODELS,

@@ -115,8 +115,13 @@ def _fork_notices(
 @on_rows
 def is_symmetric_between_forks(k: Numbers, k_w: Numbers, z_j: Numbers, loading: Labels | str) -> Mask:
     """Return where the ends are free to rotate laterally and to warp, and the flanges are equal."""
-    is_cantilever = np.isin(ltb_solver.loading_names(loading), ["cantilever-point", "cantilever-uniform"])
-    return np.asarray(~((np.abs(k - 1) > 0) | (np.abs(k_w - 1) > 0) | (np.abs(z_j) > 0) | is_cantilever))
+    return np.asarray(~((np.abs(k - 1) > 0) | (np.abs(k_w - 1) > 0) | (np.abs(z_j) > 0) | is_cantilever(loading)))
+
+
+@on_rows
+def is_cantilever(loading: Labels | str) -> Mask:
+    """Return where the loading is that of a cantilever."""
+    return np.isin(ltb_solver.loading_names(loading), ["cantilever-point", "cantilever-uniform"])
 
 
 QUANTITIES = (

@@ -3,9 +3,9 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from calibrate.curves.symbols import BEAM_SYMBOLS, CurveSymbols
 from calibrate.mechanics.rows import RowNotice
@@ -139,6 +139,27 @@ def quantities_used(steps: Iterable[Step | Check], *known: Quantity) -> tuple[Qu
 def alias(name: str, source: str, **when: str) -> Step:
     """Return the step by which one quantity takes the value of another."""
     return Step((name,), with_parameters(lambda value: value, source), when)
+
+
+_StepOrCheck = TypeVar("_StepOrCheck", Step, Check)
+
+
+def renamed(original: _StepOrCheck, names: Mapping[str, str]) -> _StepOrCheck:
+    """Return a step or a check of one model, with the names that its quantities have in another."""
+
+    def new(old: Iterable[str]) -> tuple[str, ...]:
+        return tuple(names.get(name, name) for name in old)
+
+    old_name = dict(zip(new(original.parameters), original.parameters, strict=True))
+
+    def function(**values: Any) -> Any:
+        return original.function(**{old_name[name]: value for name, value in values.items()})
+
+    parameters = [original.parameters[old].replace(name=name) for name, old in old_name.items()]
+    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    lists = ("gives",) if isinstance(original, Step) else ("if_derived", "nominal", "explains")
+    changes: dict[str, Any] = {key: new(getattr(original, key)) for key in lists}
+    return replace(original, function=function, **changes)
 
 
 def with_parameters(function: Callable[..., Any], *names: str) -> Callable[..., Any]:

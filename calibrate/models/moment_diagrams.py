@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.arrays import Array, Indices, Labels, Mask, Numbers
 from calibrate.mechanics.critical_moment import LINEAR, LOADINGS, loading_codes, moment_factors, three_factor_moment
-from calibrate.mechanics.rows import GAP, RowNotice, flag, refuse
+from calibrate.mechanics.rows import GAP, RowNotice, flag, on_rows, refuse
 from calibrate.models.ltb_solver import SOLVER_LOADINGS, loading_names, solver_moment
 from calibrate.models.model import TEXT, Check, Quantity, Step
 
@@ -22,7 +22,9 @@ _GRID = 0.02
 """Beams whose proportions differ by less than this share one run of the solver."""
 
 
-def _is_braced(L_b: Numbers, L: Numbers) -> Mask:
+@on_rows
+def is_braced(L_b: Numbers, L: Numbers) -> Mask:
+    """Return where L_b is only a part of the span."""
     return np.asarray(np.less(L_b, WHOLE_SPAN * L))
 
 
@@ -34,7 +36,7 @@ def _diagram_of(name: Labels, L_b: Numbers, L: Numbers, x_P: Numbers) -> Labels:
     between_loads = np.select(
         [name == "third-points", name == "quarter-points", name == "two-point"], [L / 3, L / 2, L - 2 * x_P], np.nan
     )
-    kept = ~_is_braced(L_b, L) | np.isin(name, ["", UNIFORM, LINEAR])
+    kept = ~is_braced(L_b, L) | np.isin(name, ["", UNIFORM, LINEAR])
     return np.select([kept, L_b <= _SAME_LENGTH * between_loads], [name, np.array(UNIFORM, object)], OTHER)
 
 

@@ -110,7 +110,7 @@ def _scope_notices(rule: Labels, curve: Labels) -> Iterator[RowNotice]:
         "general-case",
         ~_is_new(rule),
         "The new rule is for doubly symmetric I-sections between forks, with nothing to brace them in L_b. "
-        "These beams take the general case.",
+        "These beams take the general case, with the curves of 2005.",
     )
     yield from flag(
         "outside-validity",

@@ -95,16 +95,17 @@ def _grade_number(f_y_nom: Array, grade: Labels | str) -> Array:
     return nominal_or_measured(tabulated_strength(grade), f_y_nom)
 
 
-def _curve(
+def member_curve(
     edition: str,
+    axis: Labels | str,
     shape: Labels,
     fabrication: Labels,
-    axis: Labels,
     h_over_b: Array,
     t_max: Array,
     f_y_nom: Array,
     grade: Labels | str = "",
 ) -> Labels:
+    """Return the curve's letter. A grade that the tables lack goes by its nominal f_y."""
     return column_curve(shape, fabrication, axis, h_over_b, t_max, _grade_number(f_y_nom, grade), edition)
 
 
@@ -195,7 +196,7 @@ _STEPS = (
     Step(("L_cr",), lambda L, k=1.0: k * L),
     Step(("N_cr",), lambda E, I_axis, L_cr: lateral_buckling_load(E, I_axis, L_cr)),
     Step(("slenderness",), lambda N_R, N_cr: np.sqrt(N_R / N_cr)),
-    *(Step(("curve",), partial(_curve, year), {"edition": year}) for year in EDITIONS),
+    *(Step(("curve",), partial(member_curve, year), {"edition": year}) for year in EDITIONS),
     Step(("alpha",), curve_alpha),
     Step(("chi",), general),
     Step((RESISTANCE,), lambda chi, N_R: chi * N_R),

@@ -66,16 +66,17 @@ def _rolled_or_welded(shape: Labels | str, fabrication: Labels | str) -> Labels:
 @on_rows
 def rolled_case_factor(diagram: Labels | str, psi: Numbers = np.nan) -> Array:
     """Return k_c of EN 1993-1-1:2005, Table 6.6. A diagram that the table lacks takes 1."""
-    return _by_diagram(diagram, psi, _K_C, 1 / (1.33 - 0.33 * psi))
+    return by_diagram(diagram, psi, _K_C, 1 / (1.33 - 0.33 * psi))
 
 
 @on_rows
 def second_generation_factor(diagram: Labels | str, psi: Numbers = np.nan) -> Array:
     """Return f_M of EN 1993-1-1:2022, 8.3.2.3. A diagram that its table lacks takes 1."""
-    return _by_diagram(diagram, psi, _F_M, 1.25 - 0.1 * psi - 0.15 * psi**2)
+    return by_diagram(diagram, psi, _F_M, 1.25 - 0.1 * psi - 0.15 * psi**2)
 
 
-def _by_diagram(diagram: Labels | str, psi: Numbers, table: dict[str, float], linear: Numbers) -> Array:
+def by_diagram(diagram: Labels | str, psi: Numbers, table: dict[str, float], linear: Numbers) -> Array:
+    """Return each row's factor: the table's, `linear` for end moments, and 1 for any other diagram."""
     name = choice_labels(diagram, DIAGRAMS, "diagram")
     check_psi(name == LINEAR, psi)
     factors = {**table, LINEAR: linear, "": np.nan}

@@ -159,7 +159,7 @@ STEPS = (
         for table in YIELD_TABLES
         for edition in EDITIONS
     ),
-    Step(("annex_e_grade",), _grade_in_annex_e, {"statistics": "annex-e"}),
+    Step(("annex_e_grade",), _grade_in_annex_e),
     Step(("E_nom",), _nominal_modulus),
     Step(("E",), lambda f_y_nom: E_STEEL),
     Step(("G",), lambda E: G_STEEL / E_STEEL * E),

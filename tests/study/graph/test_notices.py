@@ -71,6 +71,7 @@ EVERY_INPUT = SIZES | {
     **{"c_z": 1e7, "c_w": 1e11, "c_brace": 50, "c_brace_twist": 1e6, "k_w": 0.9, "psi": 0.5, "a": 2000, "x_T": 2500},
     **{"alpha": 0.3, "plateau": 0.25, "beta": 0.8, "k_c": 0.9, "f_M": 1.1, "lateral_ratio": 0.05, "K_Y": 0.9, "M": 1e6},
     **{"loading": "midspan-point", "grade": "S235", "axis": "z", "W_eff": 5e5, "A_eff": 5000, "L_cr": 3000},
+    "e": 100,
 }
 
 
