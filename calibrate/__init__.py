@@ -1,9 +1,11 @@
 """From test results to Eurocode design rules, by EN 1990 Annex D."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from calibrate.errors import InputError, Notice
+from calibrate.moved import MovedModules
 from calibrate.version import __version__
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ __all__ = [
     "run",
     "run_beam",
 ]
+
+sys.meta_path.append(MovedModules())
 
 # Imported on first use, so that the command line starts without numpy.
 _HOMES = {

@@ -13,12 +13,12 @@ from urllib.parse import quote
 
 import waitress
 
-from calibrate.app import jobs
-from calibrate.app.arrivals import from_disk
-from calibrate.app.calculations import Calculations
-from calibrate.app.desk import Desk, take_in
-from calibrate.app.site import MOST_REQUEST_BYTES, create_site
-from calibrate.app.storage import WorkingFolder
+from calibrate.app.results import jobs
+from calibrate.app.results.calculations import Calculations
+from calibrate.app.studies.storage import WorkingFolder
+from calibrate.app.studies.uploads import from_disk
+from calibrate.app.web.site import MOST_REQUEST_BYTES, create_site
+from calibrate.app.web.workspace import Workspace, take_in
 from calibrate.app.worker import Worker
 from calibrate.errors import InputError
 
@@ -48,7 +48,7 @@ def serve(path: Path, study: Path | None, port: int, announce: Callable[[str, bo
         with closing(Worker()) as worker:
             worker.submit(jobs.get_ready, lambda message: None)
             host, key = f"{HOST}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
-            site = create_site(Desk(folder, Calculations(worker), told_to_quit.set), host, key)
+            site = create_site(Workspace(folder, Calculations(worker), told_to_quit.set), host, key)
             logging.getLogger("waitress.queue").setLevel(logging.ERROR)
             server = waitress.create_server(
                 site, sockets=[listener], threads=_THREADS, max_request_body_size=MOST_REQUEST_BYTES, ident=""
@@ -66,11 +66,11 @@ def serve(path: Path, study: Path | None, port: int, announce: Callable[[str, bo
 
 def _screen_of(folder: WorkingFolder, study: Path) -> str:
     """Files that were opened before, and have not changed since, lead back to the copy with the user's changes."""
-    arrival = from_disk(study)
-    copies = (saved for saved in folder.studies() if saved.origin == arrival.fingerprint)
+    upload = from_disk(study)
+    copies = (saved for saved in folder.studies() if saved.origin == upload.fingerprint)
     copy = next(copies, None)
-    saved = copy or take_in(folder, arrival)
-    return f"studies/{quote(saved.name)}/{'tests' if arrival.is_new else 'result'}{'?copy' if copy else ''}"
+    saved = copy or take_in(folder, upload)
+    return f"studies/{quote(saved.name)}/{'tests' if upload.is_new else 'result'}{'?copy' if copy else ''}"
 
 
 @contextmanager

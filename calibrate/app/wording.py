@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from calibrate.app.reading import QUESTIONS
+from calibrate.app.studies.reading import QUESTIONS
 from calibrate.errors import InputError, Notice, message_of
 from calibrate.remedies import Remedy, as_key, toml_value
 from calibrate.settings.keys import declared_key
@@ -23,13 +23,13 @@ _OWN_REMEDIES = {
 
 
 @dataclass(frozen=True)
-class Problem:
+class FormError:
     text: str
     key: str = ""
     """The study's key, which leads to the field."""
 
     @classmethod
-    def of(cls, error: InputError) -> "Problem":
+    def of(cls, error: InputError) -> "FormError":
         text = message_of("", error.problem, error.remedies, as_field)
         return cls(text.replace("the ", "The ", 1) if text.startswith("the ") else text, error.key)
 

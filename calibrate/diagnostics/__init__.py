@@ -5,7 +5,7 @@ from calibrate.diagnostics.compatibility import Check, examine, judge
 from calibrate.diagnostics.factors import FactorEstimate, GroupFactors
 from calibrate.diagnostics.influence import LeftOut, Suspects, find_suspects, leave_each_out
 from calibrate.diagnostics.intervals import Intervals, bootstrap
-from calibrate.diagnostics.planning import Plan, plan
+from calibrate.diagnostics.planning import SamplePlan, plan
 from calibrate.diagnostics.scatter import ScatterSources, scatter_sources
 from calibrate.diagnostics.specimens import OneWay, specimen_codes
 from calibrate.diagnostics.splits import Split, suggest_splits
@@ -17,7 +17,7 @@ __all__ = [
     "Intervals",
     "LeftOut",
     "OneWay",
-    "Plan",
+    "SamplePlan",
     "ScatterSources",
     "Split",
     "Suspects",

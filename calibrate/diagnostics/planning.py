@@ -26,7 +26,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SamplePlan:
     """The expected factors against the number of tests, and their limits for endless tests."""
 
     n_now: int
@@ -38,7 +38,7 @@ class Plan:
     goals: tuple[Goal, ...]
 
 
-def plan(factors: GroupFactors, *, b: float, V_delta: float, n: int, targets: dict[Factor, float]) -> Plan:
+def plan(factors: GroupFactors, *, b: float, V_delta: float, n: int, targets: dict[Factor, float]) -> SamplePlan:
     """Return the factors against the number of tests, and how many more tests would reach each target."""
     for factor in targets:
         check_choice("targets", factor, get_args(Factor))
@@ -54,7 +54,7 @@ def plan(factors: GroupFactors, *, b: float, V_delta: float, n: int, targets: di
         return Goal(factor, target, bisect_left(range(n, _ENDLESS), True, key=lambda m: expected(factor, m) <= target))
 
     sizes = np.union1d(_SIZES, [n, 2 * n]).astype(float)
-    return Plan(
+    return SamplePlan(
         n,
         sizes,
         *factors.at(b=b, V_delta=V_delta, n=sizes),

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from calibrate.annex_d.resistance import Calibration, Sample
 from calibrate.arrays import Array, Labels
-from calibrate.diagnostics import Check, FactorEstimate, Intervals, LeftOut, Plan, ScatterSources, Split
+from calibrate.diagnostics import Check, FactorEstimate, Intervals, LeftOut, ScatterSources, Split
+from calibrate.diagnostics.planning import SamplePlan
 from calibrate.reliability import Combination, LoadFactors, LoadName, Loads
 from calibrate.reliability.eurocode_loads import VariableLoad
 
@@ -90,7 +91,7 @@ class Diagnostics:
     repeats: Repeats | None
     stopped: Stopped | None
     lower_tail: LowerTail | None
-    plan: Plan
+    plan: SamplePlan
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from calibrate.app.calculations import Calculations
-from calibrate.app.desk import Desk
-from calibrate.app.site import create_site
-from calibrate.app.storage import WorkingFolder
+from calibrate.app.results.calculations import Calculations
+from calibrate.app.studies.storage import WorkingFolder
+from calibrate.app.web.site import create_site
+from calibrate.app.web.workspace import Workspace
 from calibrate.app.worker import Ended
 
 HOST, KEY = "127.0.0.1:8123", "the-key"
@@ -41,7 +41,7 @@ class Page:
 
     def __init__(self, path):
         self.folder, self.worker = WorkingFolder(path), HeldJobs()
-        self.site = create_site(Desk(self.folder, Calculations(self.worker), lambda: None), HOST, KEY)
+        self.site = create_site(Workspace(self.folder, Calculations(self.worker), lambda: None), HOST, KEY)
         self.client, self.study = self.site.test_client(), ""
 
     def get(self, path, **options):

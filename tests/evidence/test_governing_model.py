@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from calibrate.evidence.governing.model import RatioModel, Ratios
-from calibrate.evidence.governing.terms import Line, Means, Range
+from calibrate.evidence.governing.terms import Means, Range, Trend
 
 P = stats.norm.cdf(-3.04)
 
@@ -31,7 +31,7 @@ def test_a_term_of_full_weight_gives_the_prediction_interval_of_statsmodels(rand
     x = random.uniform(size=25)
     y = 0.3 * x + random.normal(0, 0.05, 25)
     lower = sm.OLS(y, sm.add_constant(x)).fit().get_prediction().conf_int(obs=True, alpha=2 * P)[:, 0]
-    model = RatioModel.of(Ratios(y, P, terms=[Line("constants", "C", x - x.mean())]))
+    model = RatioModel.of(Ratios(y, P, terms=[Trend("constants", "C", x - x.mean())]))
     assert design_values(model) == pytest.approx(lower)
 
 
@@ -82,5 +82,5 @@ def test_a_large_group_gets_its_own_scatter(random):
 
 
 def test_one_far_test_cannot_hold_a_trend():
-    line = Line.along("r_t", Range.of(np.append(np.linspace(1, 2, 29), 1e4)).places)
+    line = Trend.along("r_t", Range.of(np.append(np.linspace(1, 2, 29), 1e4)).places)
     assert line.leverage.max() < 0.15

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from calibrate.app.inputs import built_in_of
-from calibrate.app.screens.rule import stated_value
+from calibrate.app.screens.rule import built_in_of, stated_value
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.study.settings import Study
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from calibrate.app.wording import Problem
+from calibrate.app.wording import FormError
 from calibrate.errors import InputError
-from calibrate.models import MODELS, RESISTANCE, TEXT
+from calibrate.models import MODELS, RESISTANCE, TEXT, Model
 from calibrate.report.model_list import Entry, describe
 from calibrate.report.wording import with_unit
 from calibrate.study.data.result_unit import check_dimensions, result_unit
 from calibrate.study.data.selection import select_tests
 from calibrate.study.graph.amounts import expression_term
-from calibrate.study.graph.inputs import Plan
+from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.model import ModelGraph, build_model, new_builder
 from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.loaded import LoadedStudy
@@ -48,15 +48,15 @@ class VariableRow:
         return _scatters(self.stated) or (bool(self.stated.model_fields_set) and not self.stated.has_source)
 
 
-def incomplete(study: Study) -> Problem | None:
+def incomplete(study: Study) -> FormError | None:
     if not study.data.r_e:
-        return Problem("Choose the test results r_e.", "data.r_e")
+        return FormError("Choose the test results r_e.", "data.r_e")
     if not study.all_models[0].title:
-        return Problem("Choose a rule, or type a formula.", "model.formula")
+        return FormError("Choose a rule, or type a formula.", "model.formula")
     return None
 
 
-def first_fault(loaded: LoadedStudy) -> Problem | None:
+def first_fault(loaded: LoadedStudy) -> FormError | None:
     """Return what the engine refuses before it evaluates the rule. That is quick enough for every keystroke."""
     study, settings = loaded.study, loaded.study.all_models[0]
     try:
@@ -67,7 +67,7 @@ def first_fault(loaded: LoadedStudy) -> Problem | None:
             if selection and unit:
                 check_dimensions(model, unit, selection)
     except InputError as error:
-        return Problem.of(error)
+        return FormError.of(error)
     return None
 
 
@@ -123,7 +123,7 @@ def input_rows(loaded: LoadedStudy) -> list[InputRow]:
     ]
 
 
-def _built_in_inputs(loaded: LoadedStudy, plan: Plan) -> list[InputRow]:
+def _built_in_inputs(loaded: LoadedStudy, plan: InputPlan) -> list[InputRow]:
     model, variables, readable = plan.model, stated_variables(loaded.study), plan.could_read(RESISTANCE)
     description = describe(model)
     required = [entry.name for entry in description.inputs if not entry.optional]
@@ -143,7 +143,7 @@ def _built_in_inputs(loaded: LoadedStudy, plan: Plan) -> list[InputRow]:
     return rows
 
 
-def _otherwise(entry: Entry, plan: Plan) -> str:
+def _otherwise(entry: Entry, plan: InputPlan) -> str:
     if plan.step(entry.name):
         return "derived"
     if entry.default is not None:
@@ -188,14 +188,14 @@ def _graph(loaded: LoadedStudy) -> ModelGraph | None:
     return None
 
 
-def _plan(loaded: LoadedStudy) -> Plan | None:
+def _plan(loaded: LoadedStudy) -> InputPlan | None:
     settings = loaded.study.all_models[0]
     if (model := MODELS.get(settings.name or "")) is None:
         return None
     with suppress(InputError):
         return new_builder(loaded, settings, _result_columns(loaded)).plan
     switches = {name: str((settings.model_extra or {}).get(name, own[0])) for name, own in model.switches.items()}
-    return Plan(model, switches, stated_variables(loaded.study), loaded.table, _result_columns(loaded))
+    return InputPlan(model, switches, stated_variables(loaded.study), loaded.table, _result_columns(loaded))
 
 
 def _names_in_formulas(loaded: LoadedStudy) -> list[str]:
@@ -218,3 +218,7 @@ def _column(loaded: LoadedStudy, name: str) -> Column | None:
     with suppress(InputError):
         return loaded.table.find(name)
     return None
+
+
+def built_in_of(study: Study) -> Model | None:
+    return MODELS.get(study.all_models[0].name or "")

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.app.reading import cells_of, file_of, sheets_in, table_of
-from calibrate.app.storage import SavedStudy
-from calibrate.app.wording import Problem, in_page_terms
+from calibrate.app.studies.reading import cells_of, file_of, sheets_in, table_of
+from calibrate.app.studies.storage import SavedStudy
+from calibrate.app.wording import FormError, in_page_terms
 from calibrate.errors import InputError, Notice
 from calibrate.study.data.identity.repeats import CODE as REPEATS
 from calibrate.study.data.loading import sources_of
@@ -69,7 +69,7 @@ class SheetView:
     reading: Reading | None = None
     tests: int = 0
     left_out: int = 0
-    problem: Problem | None = None
+    problem: FormError | None = None
     warnings: Sequence[str] = ()
     heads: Sequence[Head] = ()
     rows: Sequence[Row] = ()
@@ -99,7 +99,7 @@ def _view(
         view = replace(view, sheet=reading.sheet, reading=reading, tests=len(table), warnings=list(_warnings(table)))
         view = replace(view, left_out=sum(len(part.left_out) for part in table.readings))
     except InputError as error:
-        view = replace(view, problem=Problem.of(error))
+        view = replace(view, problem=FormError.of(error))
     encoding = view.reading.encoding if view.reading else source.encoding
     with suppress(InputError):  # the problem says why
         view = _with_cells(view, cells_of(file, view.sheet, source.separator, encoding), table, first, most_rows)

@@ -11,7 +11,7 @@ from calibrate.arrays import Array, Indices, Labels
 from calibrate.diagnostics.specimens import encode
 from calibrate.evidence.governing.clusters import Level
 from calibrate.evidence.governing.model import Ratios
-from calibrate.evidence.governing.terms import Line, Means, Range, Slopes, Term
+from calibrate.evidence.governing.terms import Means, Range, Slopes, Term, Trend
 from calibrate.evidence.simulation_error import SimulationError
 
 GROUP, SLENDERNESS, R_T = "group", "slenderness", "r_t"
@@ -75,6 +75,6 @@ class Series:
         if self.effects is not None:
             terms += Slopes.all_of(self.group_codes * self.is_fitted_by_group, self.effects)
         for name, own in self.ranges.items():
-            terms += [line := Line.along(name, own.places), line.bend(own.places)]
+            terms += [line := Trend.along(name, own.places), line.bend(own.places)]
         shares = self.ranges[self.axis_name].shares
         return Ratios(self.log_ratios, self.probability, len(self.stopped_ids), terms, groups, shares, self.clusters)

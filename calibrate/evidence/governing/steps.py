@@ -11,7 +11,7 @@ from calibrate.evidence.governing.causes import Cause, End, GoverningStep, gover
 from calibrate.evidence.governing.model import RatioModel, Ratios
 from calibrate.evidence.governing.series import GROUP
 from calibrate.evidence.governing.subsets import largest_by_group
-from calibrate.evidence.governing.terms import FittedTerm, Line
+from calibrate.evidence.governing.terms import FittedTerm, Trend
 from calibrate.evidence.governing.workings import Situations, Workings, weakest_by_group
 
 _UNSEEN = 5e-4
@@ -113,7 +113,7 @@ def _stages(workings: Workings) -> Iterator[tuple[GoverningStep, Array]]:
 
 
 def _weak_end(fitted: FittedTerm) -> End | None:
-    if isinstance(fitted.term, Line) and fitted.term.kind == "trend":
+    if isinstance(fitted.term, Trend) and fitted.term.kind == "trend":
         return "low" if fitted.term.x @ fitted.fitted > 0 else "high"
     return None
 

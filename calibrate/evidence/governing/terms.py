@@ -41,7 +41,7 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Line:
+class Trend:
     """A straight line through the origin of `x`, whose mean is zero."""
 
     kind: Kind
@@ -125,7 +125,7 @@ class Slopes:
         return self.x**2
 
 
-Term: TypeAlias = Line | Means | Slopes
+Term: TypeAlias = Trend | Means | Slopes
 
 
 @dataclass(frozen=True)

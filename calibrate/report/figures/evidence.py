@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from calibrate.diagnostics.intervals import Intervals
-from calibrate.diagnostics.planning import Plan
+from calibrate.diagnostics.planning import SamplePlan
 from calibrate.evidence.assumptions import assumed_loads
 from calibrate.evidence.result import Achieved
 from calibrate.output.plotting import (
@@ -122,7 +122,7 @@ def planning_charts(findings: Findings) -> Iterator[Chart]:
         )
 
 
-def _planning(plans: Mapping[str, Plan], factor: str, symbol: str, axes: Axes) -> None:
+def _planning(plans: Mapping[str, SamplePlan], factor: str, symbol: str, axes: Axes) -> None:
     for number, (name, plan) in enumerate(plans.items()):
         ahead = plan.n >= plan.n_now
         axes.plot(plan.n[ahead], getattr(plan, factor)[ahead], markevery=[0], **_series_style(number, name, 5))

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.diagnostics import FactorEstimate, Plan, ScatterSources
+from calibrate.diagnostics import FactorEstimate, ScatterSources
 from calibrate.diagnostics.intervals import FEWEST_TO_RESAMPLE, MOST_UNITS, Intervals
 from calibrate.evidence.result import Diagnostics, Evidence, Influence
 from calibrate.evidence.wording import SYMBOLS
 from calibrate.output.table import ResultTable
 from calibrate.report.tables.reliability import reliability_tables
+from calibrate.simulate.plan import Plan
 from calibrate.study.result import Findings
 
 _Diagnosed = Sequence[tuple[Evidence, Diagnostics]]

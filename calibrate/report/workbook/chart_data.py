@@ -16,7 +16,7 @@ from calibrate.output.text import sentences
 from calibrate.report.wording import with_unit
 from calibrate.report.workbook.book import Page, Written, text_width
 from calibrate.report.workbook.cells import COUNT, FACTOR, SCIENTIFIC, TEXT, Column, Formula, fitting_format
-from calibrate.report.workbook.steps_sheet import Line
+from calibrate.report.workbook.steps_sheet import StepRow
 from calibrate.report.workbook.tests_sheet import group_positions
 from calibrate.study.result import Findings
 
@@ -83,7 +83,7 @@ def _thinned(ratio: Array) -> Indices:
     return np.sort(np.concatenate([order[:_EXTREMES], order[between], order[-_EXTREMES:]]))
 
 
-def _guides(page: Page, lines: Mapping[str, Line]) -> dict[Any, tuple[str, list[tuple[Any, Any]]]]:
+def _guides(page: Page, lines: Mapping[str, StepRow]) -> dict[Any, tuple[str, list[tuple[Any, Any]]]]:
     findings, labels = page.book.findings, page.book.labels
     tests, b = findings.tests, lines["b"].cell(len(labels) - 1)
     largest = float(tests.sample.r_t.max()) / findings.unit.factor
@@ -104,9 +104,9 @@ def _guides(page: Page, lines: Mapping[str, Line]) -> dict[Any, tuple[str, list[
     return guides
 
 
-def _write_guides(page: Page, lines: Mapping[str, Line]) -> dict[Any, range]:
+def _write_guides(page: Page, lines: Mapping[str, StepRow]) -> dict[Any, range]:
     rows = {}
-    page.header([Column("Line", ()), Column("x", (), FACTOR), Column("y", (), FACTOR)])
+    page.header([Column("StepRow", ()), Column("x", (), FACTOR), Column("y", (), FACTOR)])
     for key, (name, points) in _guides(page, lines).items():
         rows[key] = range(page.row, page.row + len(points))
         for row, point in zip(rows[key], points, strict=True):
@@ -117,7 +117,7 @@ def _write_guides(page: Page, lines: Mapping[str, Line]) -> dict[Any, range]:
     return rows
 
 
-def write_chart_data(page: Page, lines: Mapping[str, Line]) -> ChartData:
+def write_chart_data(page: Page, lines: Mapping[str, StepRow]) -> ChartData:
     book, findings = page.book, page.book.findings
     tests, unit, sample = findings.tests, findings.unit, findings.tests.sample
     shown, positions = _thinned(sample.r_e / sample.r_t), group_positions(findings)

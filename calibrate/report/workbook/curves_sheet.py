@@ -13,7 +13,7 @@ from calibrate.report.wording import basis_note, stated_curve
 from calibrate.report.workbook.book import Page, Written, text_width
 from calibrate.report.workbook.cells import FACTOR, NONE, TEXT, Column, if_numbers
 from calibrate.report.workbook.status import write_status
-from calibrate.report.workbook.steps_sheet import Line
+from calibrate.report.workbook.steps_sheet import StepRow
 from calibrate.study.result import Findings
 
 _FITTED = {
@@ -54,7 +54,7 @@ def _limited(level: str, limit: str) -> str:
     return f'IF(F#="tested",{level},MIN({level},MIN(1,{{b}})*{limit}))'
 
 
-def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, Line]) -> CurveCells:
+def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, StepRow]) -> CurveCells:
     """`frame` is the content of curves.csv."""
     book, findings = page.book, page.book.findings
     symbols = findings.model.symbols

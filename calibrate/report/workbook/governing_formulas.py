@@ -18,7 +18,7 @@ from calibrate.evidence.governing.causes import WORDINGS
 from calibrate.evidence.governing.clusters import FEWEST_DEGREES, Clusters, student
 from calibrate.evidence.governing.model import PRIOR_TESTS
 from calibrate.evidence.governing.series import GROUP, R_T
-from calibrate.evidence.governing.terms import END_SHARE, NEGLIGIBLE, FittedTerm, Line, Range
+from calibrate.evidence.governing.terms import END_SHARE, NEGLIGIBLE, FittedTerm, Range, Trend
 from calibrate.evidence.governing.workings import FEWEST_SPECIMENS, LARGEST_FACTOR
 from calibrate.output.text import rounded_up
 from calibrate.report.workbook.cells import COUNT, FACTOR, FINE, NONE, PARTIAL_FACTOR, TEXT, Column
@@ -145,7 +145,7 @@ class GoverningFormulas:
         for j, fitted in enumerate(model.terms, start=1):
             term, before, z = fitted.term, f"e_{j - 1}", f"z_{j}"
             yield WORDINGS[term.kind].label.format(subject=term.subject)
-            if isinstance(term, Line):
+            if isinstance(term, Trend):
                 at = ranges.index(term.subject)
                 if term.kind == "trend":
                     yield from self._range(at, term.subject, series.ranges[term.subject])
@@ -174,14 +174,14 @@ class GoverningFormulas:
         own_t = student(model.own_degrees, series.probability)  # T.INV would cut ν to a whole number
         yield Step("own_t", "Student's t for p and ν", "SQRT(@nu*(1/_xlfn.BETA.INV(2*@p,@nu/2,0.5)-1))", own_t, FACTOR)
 
-    def _line(self, j: int, at: int, term: Line, errors: Array) -> Iterator[Entry]:
+    def _line(self, j: int, at: int, term: Trend, errors: Array) -> Iterator[Entry]:
         place, z = f"place_{at}", f"z_{j}"
         if term.kind == "trend":
             yield z, Column("z = u − mean u", term.x, FACTOR, formula=f"{{use}}*({{{place}}}-SUM(@{place})/@N)")
         else:
             distances, kink, line = np.abs(self.workings.series.ranges[term.subject].places), f"kink_{j}", f"z_{j - 1}"
             straight = self.workings.model.terms[j - 2].term
-            assert isinstance(straight, Line)
+            assert isinstance(straight, Trend)
             yield Step(f"far_{j}", "The mean of |u|", f"SUMPRODUCT(ABS(@{place}))/@N", float(distances.mean()))
             distances = distances - distances.mean()
             yield kink, Column("|u| − its mean", distances, FACTOR, formula=f"{{use}}*(ABS({{{place}}})-@far_{j})")

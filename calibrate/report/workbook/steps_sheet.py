@@ -33,7 +33,7 @@ _NOTE = (
 
 
 @dataclass(frozen=True)
-class Line:
+class StepRow:
     """A step as it was written, for other sheets to refer to."""
 
     page: Page
@@ -86,7 +86,7 @@ def _terms(rows: dict[str, int], position: int, *, is_overall: bool) -> dict[str
     }
 
 
-def write_steps(page: Page) -> dict[str, Line]:
+def write_steps(page: Page) -> dict[str, StepRow]:
     """Return the lines by their keys."""
     book, groups = page.book, page.book.findings.all_groups
     parts = _parts(book)
@@ -105,7 +105,7 @@ def write_steps(page: Page) -> dict[str, Line]:
         page.set_lines(1, 11)
         page.row += 1
         for step in part:
-            lines[step.key] = Line(page, step, page.row, values[step.key], formats[step.key])
+            lines[step.key] = StepRow(page, step, page.row, values[step.key], formats[step.key])
             page.set_lines(max(lines_needed(step.meaning, _MEANING_WIDTH - 3), lines_needed(step.symbol, 15)))
             page.row += 1
     rows = {key: line.row for key, line in lines.items()}
@@ -174,7 +174,7 @@ def _name_lines(page: Page, rows: dict[str, int]) -> None:
                 page.define(f"all_{key}", row, after_groups)
 
 
-def _write_line(page: Page, line: Line, terms: Sequence[dict[str, Any]]) -> None:
+def _write_line(page: Page, line: StepRow, terms: Sequence[dict[str, Any]]) -> None:
     book, step = page.book, line.step
     weight = "bold" if step.key in ("gamma_M", "gamma_M_star") else "text"
     page.put(line.row, 0, step.symbol, book.format("cell", "left", "wrap", "bold"))

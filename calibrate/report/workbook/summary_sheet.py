@@ -30,7 +30,7 @@ from calibrate.report.workbook.cells import (
 )
 from calibrate.report.workbook.charts import place_charts
 from calibrate.report.workbook.status import write_conclusion_status, write_status
-from calibrate.report.workbook.steps_sheet import Line
+from calibrate.report.workbook.steps_sheet import StepRow
 from calibrate.report.workbook.table_sheets import table_columns
 from calibrate.report.workbook.workings_sheet import result_sentences, verdict_sentences
 from calibrate.study.comparison import Comparison
@@ -55,7 +55,7 @@ def warnings_that_fit(findings: Findings) -> Sequence[Notice]:
     return fitting
 
 
-def _range(lines: Mapping[str, Line], key: str, positions: Sequence[int]) -> Column:
+def _range(lines: Mapping[str, StepRow], key: str, positions: Sequence[int]) -> Column:
     values, formulas = [], []
     for position in positions:
         low, high = (lines[f"{end}_{key}"].cell(position) for end in ("min", "max"))
@@ -65,7 +65,7 @@ def _range(lines: Mapping[str, Line], key: str, positions: Sequence[int]) -> Col
     return Column(f"{lines[key].step.symbol} range", values, WORDS, formula=formulas)
 
 
-def _factors(book: Book, lines: Mapping[str, Line], positions: Sequence[int]) -> dict[str, Column]:
+def _factors(book: Book, lines: Mapping[str, StepRow], positions: Sequence[int]) -> dict[str, Column]:
     def those(*keys: str, style: str = "text") -> dict[str, Column]:
         return {key: lines[key].column(positions, style) for key in keys if key in lines}
 
@@ -111,7 +111,7 @@ def _write_factors(page: Page, columns: Mapping[str, Column], *, has_filter: boo
     return rows
 
 
-def write_groups(page: Page, lines: Mapping[str, Line]) -> None:
+def write_groups(page: Page, lines: Mapping[str, StepRow]) -> None:
     """Write the table of factors in full, where the summary has no room for it."""
     book = page.book
     columns = _factors(book, lines, range(len(book.labels)))
@@ -210,7 +210,7 @@ def _conclusion(page: Page) -> None:
 
 def write_summary(
     page: Page,
-    lines: Mapping[str, Line],
+    lines: Mapping[str, StepRow],
     charts: Sequence[Any],
     chart_note: str,
     governing: Formula | None,

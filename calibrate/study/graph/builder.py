@@ -18,7 +18,7 @@ from calibrate.formulas.tree import Term
 from calibrate.models.model import TEXT, Quantity, Step
 from calibrate.remedies import Remedy
 from calibrate.study.graph.amounts import amount_term, expression_term, known_unit, scaled
-from calibrate.study.graph.inputs import Plan, checked, quantity_dimension
+from calibrate.study.graph.inputs import InputPlan, checked, quantity_dimension
 from calibrate.study.graph.nodes import Graph, Leaf, Node, Values, values_at
 from calibrate.study.graph.origins import Origin, Source, written
 from calibrate.study.graph.symbols import ColumnReaders, with_columns_for_constants
@@ -50,7 +50,7 @@ class GraphBuilder:
         table: Table,
         variables: Mapping[str, Variable],
         study_name: str,
-        plan: Plan | None = None,
+        plan: InputPlan | None = None,
         *,
         blank_is_text: bool = False,
         results: Collection[Column] = (),

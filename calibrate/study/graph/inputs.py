@@ -19,7 +19,7 @@ from calibrate.tables.units import Dimension
 
 
 @dataclass(frozen=True)
-class Plan:
+class InputPlan:
     model: Model
     switches: Mapping[str, str]
     variables: Mapping[str, Variable]

@@ -15,7 +15,7 @@ from calibrate.remedies import Remedy
 from calibrate.settings.validation import validated
 from calibrate.study.graph.amounts import expression_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
-from calibrate.study.graph.inputs import Plan
+from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.nominal import with_nominal_values
 from calibrate.study.graph.origins import Origin, Source, written
@@ -57,7 +57,7 @@ class ModelGraph:
     """The arguments for which a Python function keeps its own value."""
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> InputPlan:
         """Of a built-in model."""
         assert self.builder.plan
         return self.builder.plan
@@ -163,7 +163,7 @@ def _check_typed_names(loaded: LoadedStudy, builder: GraphBuilder) -> None:
                     builder.notices += readers.add(name, column)
 
 
-def _is_of_some_use(name: str, plan: Plan, stated: Collection[str]) -> bool:
+def _is_of_some_use(name: str, plan: InputPlan, stated: Collection[str]) -> bool:
     return name in stated or name in plan.reads(*(need for check in plan.checks for need in check.parameters))
 
 
@@ -173,7 +173,7 @@ def _used_by_the_study(loaded: LoadedStudy, settings: ModelSettings, results: Co
     return {*names_in_study(loaded.study)}.union(*(plan.reads(RESISTANCE) for plan in plans if plan))
 
 
-def _family(plan: Plan) -> str | None:
+def _family(plan: InputPlan) -> str | None:
     functions = [step.function for step in plan.steps_to("chi")]
     return next((name for name, family in FAMILIES.items() if family.chi in functions), None)
 
@@ -206,7 +206,7 @@ def new_builder(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
             )
     for name, value in extra.items():
         variables[name] = _with_constant(loaded, model, name, value, variables.get(name, Variable()))
-    plan = Plan(model, switches, variables, loaded.table, results)
+    plan = InputPlan(model, switches, variables, loaded.table, results)
     notices = []
     if family := _family(plan):
         stated_alpha = variables.get("alpha")

@@ -8,16 +8,16 @@ import numpy as np
 
 from calibrate.errors import InputError, Notice
 from calibrate.formulas.evaluation import is_gap
-from calibrate.remedies import Remedy
 from calibrate.models.steel import ANNEX_E_STANDING, FOR_EVERY_GRADE, Statistic, annex_e_statistics, tabulated_strength
+from calibrate.remedies import Remedy
 from calibrate.study.graph.builder import GraphBuilder
-from calibrate.study.graph.inputs import Plan
+from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.nodes import all_rows
 from calibrate.study.settings import Variable
 from calibrate.tables import parse_quantity
 
 
-def with_nominal_values(plan: Plan, study_name: str) -> tuple[dict[str, Variable], list[Notice]]:
+def with_nominal_values(plan: InputPlan, study_name: str) -> tuple[dict[str, Variable], list[Notice]]:
     """Return the variables, with the model's nominal value as X_nom of each. What the study states is kept."""
     variables = dict(plan.variables)
     annex_e = _annex_e_by_grade(plan, study_name) if plan.switches.get("statistics") == "annex-e" else {}
@@ -49,7 +49,7 @@ def _stated_nominal(variable: Variable) -> Variable:
     return Variable(value=variable.nominal, by=variable.by, unit=variable.unit)
 
 
-def _nominal_formula(plan: Plan, name: str, nominal_name: str) -> str:
+def _nominal_formula(plan: InputPlan, name: str, nominal_name: str) -> str:
     """Where a row has no nominal value, as a welded section among profiles, its own value stands for it."""
     if nominal_name == name or not plan.is_available(nominal_name):
         return nominal_name
@@ -59,7 +59,7 @@ def _nominal_formula(plan: Plan, name: str, nominal_name: str) -> str:
     return f"if(missing({nominal_name}), {name}, {nominal_name})"
 
 
-def _in_every_row(plan: Plan, study_name: str, name: str) -> Any:
+def _in_every_row(plan: InputPlan, study_name: str, name: str) -> Any:
     builder = GraphBuilder(plan.table, plan.variables, study_name, plan)
     key = builder.name(name, as_text=builder.holds_text(name))
     return builder.graph.evaluate(all_rows(plan.table))[key]
@@ -85,7 +85,7 @@ def _as_formula(amount: float | str | Mapping[str, float | str], by: str | None)
     return f"({amount})" if isinstance(amount, str) else f"{amount:.10g}"
 
 
-def _annex_e_by_grade(plan: Plan, study_name: str) -> dict[str, dict[str, Statistic]]:
+def _annex_e_by_grade(plan: InputPlan, study_name: str) -> dict[str, dict[str, Statistic]]:
     """A grade that Annex E lacks has no statistics of f_y."""
     found = {}
     for grade in filter(None, dict.fromkeys(_in_every_row(plan, study_name, "grade").tolist())):

@@ -6,7 +6,7 @@ from typing import Any
 from calibrate.arrays import Indices
 from calibrate.errors import InputError
 from calibrate.study.graph.builder import GraphBuilder
-from calibrate.study.graph.inputs import Plan
+from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Values
 
@@ -14,7 +14,7 @@ from calibrate.study.graph.nodes import Values
 class SideValues:
     """Quantities that r_t may not need. One that these tests do not allow is None, and stops nothing."""
 
-    def __init__(self, plan: Plan, rows: Indices, known: Values | None = None) -> None:
+    def __init__(self, plan: InputPlan, rows: Indices, known: Values | None = None) -> None:
         self.builder = GraphBuilder(plan.table, plan.variables, "", plan)
         self.plan, self.rows = plan, rows
         self._values = known or {}

@@ -12,7 +12,7 @@ from calibrate.errors import InputError, Notice, listing
 from calibrate.models.model import RESISTANCE, TEXT, Quantity
 from calibrate.remedies import Remedy
 from calibrate.study.graph.builder import TakenDefault
-from calibrate.study.graph.inputs import Plan, quantity_dimension
+from calibrate.study.graph.inputs import InputPlan, quantity_dimension
 from calibrate.study.graph.model import ModelGraph
 from calibrate.study.graph.nodes import Graph, Values, values_at
 from calibrate.study.graph.symbols import differs_by_case
@@ -71,7 +71,7 @@ def _unused(model: ModelGraph, rows: Indices, values: Values, explained: Collect
     yield from _unused_switches(model, rows)
 
 
-def _switches_that_read(plan: Plan, name: str) -> str:
+def _switches_that_read(plan: InputPlan, name: str) -> str:
     """Return the fewest changes of switches that would let r_t follow from a quantity, as a study writes them."""
     others = [
         (switch, position)
@@ -99,7 +99,7 @@ def _unused_switches(model: ModelGraph, rows: Indices) -> Iterator[tuple[str, st
                 yield column.name, f'a switch under [model], which is "{plan.switches[switch]}" for all tests'
 
 
-def _column(plan: Plan, name: str) -> Column | None:
+def _column(plan: InputPlan, name: str) -> Column | None:
     with suppress(InputError):
         return plan.namesake(name)
     return None

@@ -16,7 +16,7 @@ from calibrate.tables.units import base_unit
 
 
 @dataclass(frozen=True)
-class Series:
+class PerTest:
     """One quantity for every test, in the unit named."""
 
     values: Any
@@ -32,11 +32,11 @@ class Tests:
     """Whether the ids come from a column. If not, they are row numbers."""
     groups: Labels
     sample: Sample
-    cells: Mapping[str, Series]
+    cells: Mapping[str, PerTest]
     """The columns that the model reads, numbers and text."""
-    variables: Mapping[str, Series]
+    variables: Mapping[str, PerTest]
     """The model's supplied numeric inputs that differ between tests."""
-    details: Mapping[str, Series]
+    details: Mapping[str, PerTest]
     """A built-in model's intermediate results, numbers and text."""
     slenderness: Array | None = None
     """For a buckling model: λ_LT with nominal values, as a designer would find it."""
@@ -49,16 +49,16 @@ def gather_tests(study: Study, resistances: Resistances) -> Tests:
     model, selection, measured = prediction.model, prediction.selection, prediction.measured
     builder = model.builder
 
-    def series(key: str) -> Series:
+    def series(key: str) -> PerTest:
         values, dimension = measured[key], builder.dimensions[key]
         if values.dtype.kind in "OU" or dimension is None:
-            return Series(values)
-        return Series(values, base_unit(dimension))
+            return PerTest(values)
+        return PerTest(values, base_unit(dimension))
 
-    def detail(name: str, key: str) -> Series:
+    def detail(name: str, key: str) -> PerTest:
         quantity = model.built_in.quantity(name) if model.built_in else None
         if quantity and quantity.unit != TEXT and unit.label and builder.dimensions[key] == unit.dimension:
-            return Series(measured[key] / unit.factor, unit.label)
+            return PerTest(measured[key] / unit.factor, unit.label)
         return series(key)
 
     return Tests(

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ConfigDict, Field, PlainSerializer, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from calibrate.settings.keys import FRACTION
 from calibrate.models.steel import true_label
+from calibrate.settings.keys import FRACTION
 from calibrate.settings.validation import SettingsTable
 from calibrate.study.settings.values import Amount
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 import calibrate
-from calibrate.app import jobs
-from calibrate.app.outcome import Outcome
-from calibrate.app.wording import Problem, opening
+from calibrate.app.results import jobs
+from calibrate.app.results.view import ResultView
+from calibrate.app.wording import FormError, opening
 from calibrate.app.worker import Ended
 from calibrate.report.figures.pictures import CHARTS
 
@@ -32,7 +32,7 @@ def first_words(page):
 
     def until_the_first_outcome(message):
         receive(message)
-        if isinstance(message, Outcome):
+        if isinstance(message, ResultView):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -119,7 +119,7 @@ def test_a_late_answer_never_overwrites_a_newer_one(bolt_page):
     bolt_page.html("result")
     (_, old), (_, new) = bolt_page.worker.jobs
     new(jobs.Stage("The newer stage"))
-    for late in (jobs.Stage("The late stage"), jobs.Results(b"{}"), Problem("The late problem"), Ended()):
+    for late in (jobs.Stage("The late stage"), jobs.Results(b"{}"), FormError("The late problem"), Ended()):
         old(late)
     words = bolt_page.words("result")
     assert "The newer stage Stop" in words

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from calibrate.app.points import PointedFigure
+from calibrate.app.results.points import PointedFigure
 from calibrate.output.symbols import Symbols
 from calibrate.output.table import ResultTable
 from calibrate.output.text import count, format_needed, sentences
@@ -33,7 +33,7 @@ class ShownTable:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ResultView:
     """The fields without a default are known with the conclusion. The others follow in their order."""
 
     symbols: Symbols

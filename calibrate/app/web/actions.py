@@ -1,17 +1,17 @@
-"""The addresses that do something. Each answers with JSON: where to go next, a message, or the problem."""
+"""POST routes. Each answers with JSON: where to go next, a message, or the problem."""
 
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
 from flask import Blueprint, abort, request, url_for
 
-from calibrate.app import sources
-from calibrate.app.arrivals import Arrival, example_titles, from_example, from_uploads, holds_a_study
-from calibrate.app.desk import desk
-from calibrate.app.edits import edited
-from calibrate.app.reading import load
+from calibrate.app.editing import sources
+from calibrate.app.editing.edits import edited
 from calibrate.app.screens.rule import first_fault
 from calibrate.app.shortcut import create_shortcut
+from calibrate.app.studies.reading import load
+from calibrate.app.studies.uploads import Upload, example_titles, from_example, from_uploads, holds_a_study
+from calibrate.app.web.workspace import workspace
 from calibrate.errors import check_choice
 
 actions = Blueprint("actions", __name__)
@@ -36,7 +36,7 @@ def add_files(name: str) -> Answer:
     uploads = _uploads()
     if any(holds_a_study(file) for file, _ in uploads):
         return _opened(from_uploads(uploads))
-    with desk().changing(name) as saved:
+    with workspace().changing(name) as saved:
         document, replaces = saved.document(), request.args.get("replaces", type=int)
         if replaces is not None and not (len(uploads) == 1 and 0 <= replaces < len(document.source_keys)):
             abort(400, "One file of the study is replaced by one file.")
@@ -49,7 +49,7 @@ def add_files(name: str) -> Answer:
 @actions.post("/studies/<name>/changes")
 def change(name: str) -> Answer:
     field, text = _field()
-    with desk().changing(name) as saved:
+    with workspace().changing(name) as saved:
         saved.save(edited(saved, field, text))
     return {}
 
@@ -57,7 +57,7 @@ def change(name: str) -> Answer:
 @actions.post("/studies/<name>/checks")
 def check(name: str) -> Answer:
     """Say what is wrong with a field that is still being typed. Nothing is saved."""
-    saved = desk().saved(name)
+    saved = workspace().saved(name)
     loaded = load(saved, saved.study())
     problem = first_fault(replace(loaded, study=edited(saved, *_field()).study))
     return {"problem": problem and asdict(problem)}
@@ -65,39 +65,39 @@ def check(name: str) -> Answer:
 
 @actions.post("/studies/<name>/undo")
 def undo(name: str) -> Answer:
-    with desk().changing(name) as saved:
+    with workspace().changing(name) as saved:
         saved.undo()
     return {}
 
 
 @actions.post("/studies/<name>/delete")
 def delete(name: str) -> Answer:
-    with desk().changing(name) as saved:
-        desk().calculations.forget(saved)
+    with workspace().changing(name) as saved:
+        workspace().calculations.forget(saved)
         saved.delete()
     return {}
 
 
 @actions.post("/stop")
 def stop() -> Answer:
-    desk().calculations.stop()
+    workspace().calculations.stop()
     return {}
 
 
 @actions.post("/shortcut")
 def shortcut() -> Answer:
-    return {"message": f"The shortcut is on your desktop: {create_shortcut(desk().folder.path)}"}
+    return {"message": f"The shortcut is on your desktop: {create_shortcut(workspace().folder.path)}"}
 
 
 @actions.post("/quit")
 def quit_program() -> Answer:
-    desk().quit()
+    workspace().quit()
     return {}
 
 
-def _opened(arrival: Arrival) -> Answer:
-    saved = desk().take_in(arrival)
-    return {"go": url_for("pages.tests_screen" if arrival.is_new else "pages.result_screen", name=saved.name)}
+def _opened(upload: Upload) -> Answer:
+    saved = workspace().take_in(upload)
+    return {"go": url_for("pages.tests_screen" if upload.is_new else "pages.result_screen", name=saved.name)}
 
 
 def _uploads() -> list[tuple[str, bytes]]:

@@ -7,9 +7,9 @@ import zipfile
 
 import pytest
 
-from calibrate.app import arrivals
-from calibrate.app.confinement import free_name
-from calibrate.app.site import MOST_REQUEST_BYTES
+from calibrate.app.studies import uploads
+from calibrate.app.studies.confinement import free_name
+from calibrate.app.web.site import MOST_REQUEST_BYTES
 from calibrate.tables.sheet import MAX_FILE_BYTES
 
 TESTS = "id,r_e,r_t\nA,10,9\nB,12,11\nC,11,10\n"
@@ -189,7 +189,7 @@ def test_too_large_an_upload_is_refused_unread(page):
 
 
 def test_an_archive_is_refused_by_the_size_that_it_unpacks_to(page, monkeypatch):
-    monkeypatch.setattr(arrivals, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(uploads, "MAX_FILE_BYTES", 1000)
     members = {"a.toml": STUDY, "tests.csv": TESTS * 100}
     assert "unpacks to more" in page.drop({"a.zip": archive_of(members)})
     assert "unusual way" in page.drop({"a.zip": archive_of(members, zipfile.ZIP_BZIP2)})

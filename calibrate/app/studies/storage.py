@@ -17,9 +17,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from calibrate.app.arrivals import Arrival
-from calibrate.app.confinement import check_confined, free_name, named_files
-from calibrate.app.document import StudyDocument, settings_in
+from calibrate.app.studies.confinement import check_confined, free_name, named_files
+from calibrate.app.studies.document import StudyDocument, settings_in
+from calibrate.app.studies.uploads import Upload
 from calibrate.output.text import safe_name
 from calibrate.study.settings import Study
 
@@ -117,11 +117,11 @@ class SavedStudy:
         """Return the study with its spreadsheets as a zip file."""
         return zipped([self.file, *map(self.file.with_name, named_files(self.study()))])
 
-    def start(self, arrival: Arrival) -> None:
-        for name, content in arrival.files.items():
+    def start(self, upload: Upload) -> None:
+        for name, content in upload.files.items():
             _write_whole(self.file.with_name(name), content)
-        self._keep(_State(origin=arrival.fingerprint))
-        _write_whole(self.file, arrival.text.encode())
+        self._keep(_State(origin=upload.fingerprint))
+        _write_whole(self.file, upload.text.encode())
 
     def begin_with(self, document: StudyDocument) -> None:
         """Save a text that is not to be undone."""
@@ -163,12 +163,12 @@ class WorkingFolder:
         """Tell whether this is a file that no link leads out of the working folder."""
         return file.is_file() and file.resolve().is_relative_to(self._studies.resolve())
 
-    def add(self, arrival: Arrival) -> SavedStudy:
-        stem = safe_name(Path(arrival.name.removesuffix(".txt")).stem)[:40]
+    def add(self, upload: Upload) -> SavedStudy:
+        stem = safe_name(Path(upload.name.removesuffix(".txt")).stem)[:40]
         # A run names a "study.toml" after its folder, and would give another title once the archive is unpacked.
-        taken = ["study", *(Path(name).stem for name in arrival.files if name.lower().endswith(".toml"))]
+        taken = ["study", *(Path(name).stem for name in upload.files if name.lower().endswith(".toml"))]
         saved = SavedStudy(self._studies / free_name(stem, [*taken, *(path.name for path in self._studies.iterdir())]))
-        saved.start(arrival)
+        saved.start(upload)
         return saved
 
 

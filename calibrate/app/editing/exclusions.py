@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.app.document import StudyDocument
-from calibrate.app.reading import load
-from calibrate.app.storage import SavedStudy
+from calibrate.app.studies.document import StudyDocument
+from calibrate.app.studies.reading import load
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.errors import InputError, suggestion
 from calibrate.study.data.identity.exclusions import Exclusions
 from calibrate.study.data.labels import row_ids

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 
 from flask import abort, current_app
 
-from calibrate.app.arrivals import Arrival
-from calibrate.app.calculations import Calculations, Kind, Status
-from calibrate.app.sources import check_source, fill_in_likely_columns
-from calibrate.app.storage import SavedStudy, WorkingFolder
+from calibrate.app.editing.sources import check_source, fill_in_likely_columns
+from calibrate.app.results.calculations import Calculations, Kind, Status
+from calibrate.app.studies.storage import SavedStudy, WorkingFolder
+from calibrate.app.studies.uploads import Upload
 from calibrate.errors import InputError
 
 
 @dataclass(frozen=True)
-class Desk:
+class Workspace:
     folder: WorkingFolder
     calculations: Calculations
     quit: Callable[[], None]
@@ -24,9 +24,9 @@ class Desk:
     def saved(self, name: str) -> SavedStudy:
         return self.folder.find(name) or abort(404, "There is no such study. It may have been deleted.")
 
-    def take_in(self, arrival: Arrival) -> SavedStudy:
+    def take_in(self, upload: Upload) -> SavedStudy:
         with self._lock:
-            return take_in(self.folder, arrival)
+            return take_in(self.folder, upload)
 
     @contextmanager
     def changing(self, name: str) -> Iterator[SavedStudy]:
@@ -45,10 +45,10 @@ class Desk:
             return status
 
 
-def take_in(folder: WorkingFolder, arrival: Arrival) -> SavedStudy:
+def take_in(folder: WorkingFolder, upload: Upload) -> SavedStudy:
     """Save a study that has arrived. Of spreadsheets that cannot be read, nothing is kept."""
-    saved = folder.add(arrival)
-    if arrival.is_new:
+    saved = folder.add(upload)
+    if upload.is_new:
         try:
             document = saved.document()
             for index in range(len(document.source_keys)):
@@ -61,6 +61,6 @@ def take_in(folder: WorkingFolder, arrival: Arrival) -> SavedStudy:
     return saved
 
 
-def desk() -> Desk:
-    found: Desk = current_app.extensions["desk"]
+def workspace() -> Workspace:
+    found: Workspace = current_app.extensions["workspace"]
     return found

@@ -1,4 +1,4 @@
-"""The Flask application: its addresses, its templates, and how it tells of a fault."""
+"""The Flask application: its routes, templates and error handlers."""
 
 import json
 import mimetypes
@@ -10,12 +10,12 @@ from flask import Flask, render_template, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
-from calibrate.app.actions import actions
-from calibrate.app.desk import Desk
-from calibrate.app.guards import Guarded
-from calibrate.app.pages import pages
 from calibrate.app.screens.result import as_typed
-from calibrate.app.wording import Problem
+from calibrate.app.web.actions import actions
+from calibrate.app.web.guards import Guarded
+from calibrate.app.web.pages import pages
+from calibrate.app.web.workspace import Workspace
+from calibrate.app.wording import FormError
 from calibrate.app.worker import OWN_FAULT
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import InputError
@@ -29,14 +29,14 @@ MOST_REQUEST_BYTES = MAX_FILE_BYTES + 100_000
 TOO_LARGE = f"That is more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Keep only the sheets that are needed."
 
 
-def create_site(desk: Desk, host: str, key: str) -> Flask:
+def create_site(workspace: Workspace, host: str, key: str) -> Flask:
     """`host` is the one Host header that is answered, such as "127.0.0.1:8000"."""
     # Windows's registry may call these plain text, which a browser then refuses.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
-    site = Flask(__package__ or "")
+    site = Flask("calibrate.app")
     site.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
-    site.extensions["desk"] = desk
+    site.extensions["workspace"] = workspace
     site.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     site.jinja_env.filters |= {"as_choices": _as_choices, "as_dict": asdict, "as_typed": as_typed, "json": json.dumps}
     site.jinja_env.globals |= {
@@ -49,9 +49,9 @@ def create_site(desk: Desk, host: str, key: str) -> Flask:
     }
     site.register_blueprint(pages)
     site.register_blueprint(actions)
-    site.register_error_handler(InputError, lambda error: _refusal(Problem.of(error), 422))
-    site.register_error_handler(RequestEntityTooLarge, lambda _: _refusal(Problem(TOO_LARGE), 413))
-    site.register_error_handler(HTTPException, lambda error: _refusal(Problem(error.description), error.code))
+    site.register_error_handler(InputError, lambda error: _refusal(FormError.of(error), 422))
+    site.register_error_handler(RequestEntityTooLarge, lambda _: _refusal(FormError(TOO_LARGE), 413))
+    site.register_error_handler(HTTPException, lambda error: _refusal(FormError(error.description), error.code))
     site.register_error_handler(InternalServerError, _own_fault)
     site.register_error_handler(OSError, _disk_fault)
     site.wsgi_app = Guarded(site.wsgi_app, host, key)  # type: ignore[method-assign]
@@ -65,14 +65,14 @@ def _as_choices(values: Iterable[str], words_for_none: str | None = None) -> dic
 
 
 def _own_fault(error: InternalServerError) -> tuple[Any, int]:
-    return _refusal(Problem(OWN_FAULT.format(error.original_exception)), 500)
+    return _refusal(FormError(OWN_FAULT.format(error.original_exception)), 500)
 
 
 def _disk_fault(error: OSError) -> tuple[Any, int]:
-    return _refusal(Problem(f"The working folder cannot be read or written: {error.strerror}."), 500)
+    return _refusal(FormError(f"The working folder cannot be read or written: {error.strerror}."), 500)
 
 
-def _refusal(problem: Problem, status: int) -> tuple[Any, int]:
+def _refusal(problem: FormError, status: int) -> tuple[Any, int]:
     if request.method == "POST":
         return {"problem": asdict(problem)}, status
     return render_template("refusal.html", refusal=problem.text), status

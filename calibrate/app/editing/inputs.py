@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from calibrate.app.document import Keys, StudyDocument
+from calibrate.app.screens.rule import built_in_of
+from calibrate.app.studies.document import Keys, StudyDocument
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import InputError, check_choice
 from calibrate.formulas import parse
@@ -11,7 +12,6 @@ from calibrate.mechanics.critical_moment import LINEAR, LOADINGS
 from calibrate.models import MODELS, TEXT, Model, Quantity, built_in_model
 from calibrate.models.steel import ANNEX_E_STANDING, annex_e_statistics
 from calibrate.study.graph.statistics import STATISTICS
-from calibrate.study.settings import Study
 from calibrate.tables import Column, Table, parse_quantity, parse_unit
 from calibrate.tables.names import folded
 
@@ -38,10 +38,6 @@ _USUAL_NAMES = {
     "loading": ("load case", "load type"),
 }
 """What laboratories call an input, apart from its symbol and its meaning."""
-
-
-def built_in_of(study: Study) -> Model | None:
-    return MODELS.get(study.all_models[0].name or "")
 
 
 def amount(text: str) -> float | str:

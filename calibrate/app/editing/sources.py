@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from calibrate.app.document import StudyDocument
-from calibrate.app.exclusions import keeping_exclusions
-from calibrate.app.inputs import choose_rule
-from calibrate.app.reading import file_of, is_readable, load, sheets_in, table_of
-from calibrate.app.repeats import asking_again
-from calibrate.app.storage import SavedStudy
+from calibrate.app.editing.exclusions import keeping_exclusions
+from calibrate.app.editing.inputs import choose_rule
+from calibrate.app.editing.repeats import asking_again
+from calibrate.app.studies.document import StudyDocument
+from calibrate.app.studies.reading import file_of, is_readable, load, sheets_in, table_of
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.errors import InputError
 from calibrate.study.data.loading import sources_of
 from calibrate.study.draft import likely_id, likely_resistances

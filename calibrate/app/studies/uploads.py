@@ -14,8 +14,15 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from calibrate.app.confinement import comparable, free_name, last_part, leaves_its_folder, named_files, refuse_python
-from calibrate.app.document import StudyDocument
+from calibrate.app.studies.confinement import (
+    comparable,
+    free_name,
+    last_part,
+    leaves_its_folder,
+    named_files,
+    refuse_python,
+)
+from calibrate.app.studies.document import StudyDocument
 from calibrate.errors import InputError, listing
 from calibrate.settings.toml_file import MAX_TOML_BYTES, toml_text
 from calibrate.settings.validation import FORMAT
@@ -28,7 +35,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 
 
 @dataclass(frozen=True)
-class Arrival:
+class Upload:
     name: str
     text: str
     """The study, which names its files by their plain names."""
@@ -48,7 +55,7 @@ def holds_a_study(name: str) -> bool:
     return name.lower().endswith((*_STUDY_ENDINGS, _ARCHIVE_ENDING))
 
 
-def from_uploads(uploads: Collection[tuple[str, bytes]]) -> Arrival:
+def from_uploads(uploads: Collection[tuple[str, bytes]]) -> Upload:
     """`uploads` are names and contents: spreadsheets, a study with its spreadsheets, or one archive."""
     if not any(holds_a_study(name) for name, _ in uploads):
         return _from_spreadsheets(uploads)
@@ -62,7 +69,7 @@ def from_uploads(uploads: Collection[tuple[str, bytes]]) -> Arrival:
     return _from_bundle("These files", files, files.__getitem__)
 
 
-def from_disk(path: Path) -> Arrival:
+def from_disk(path: Path) -> Upload:
     """Copy what the user names on the command line. That study, and no other, may name files anywhere."""
     if not path.name.lower().endswith(_STUDY_ENDINGS):
         return from_uploads([(path.name, read_bytes(path))])
@@ -77,12 +84,12 @@ def example_titles() -> dict[str, str]:
     return {name: content.get("title", name) for name, content in contents.items() if "data" in content}
 
 
-def from_example(name: str) -> Arrival:
+def from_example(name: str) -> Upload:
     files = example_files(name)
     return _with_its_files(name, name, files["study.toml"], files.__getitem__)
 
 
-def _from_spreadsheets(uploads: Collection[tuple[str, bytes]]) -> Arrival:
+def _from_spreadsheets(uploads: Collection[tuple[str, bytes]]) -> Upload:
     files: dict[str, bytes] = {}
     for name, content in uploads:
         files[free_name(name, files)] = content
@@ -94,10 +101,10 @@ def _from_spreadsheets(uploads: Collection[tuple[str, bytes]]) -> Arrival:
     document.put(("data", "file"), first)
     for name in further:
         document.append(("data", "sources"), {"file": name})
-    return Arrival(first, document.text, files, is_new=True)
+    return Upload(first, document.text, files, is_new=True)
 
 
-def _from_archive(name: str, content: bytes) -> Arrival:
+def _from_archive(name: str, content: bytes) -> Upload:
     """Members are read into memory by name. None is ever unpacked to its own path."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -126,7 +133,7 @@ def _check_members(name: str, members: Mapping[str, zipfile.ZipInfo]) -> None:
         raise InputError(f"{name} unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB. Keep only the study.")
 
 
-def _from_bundle(title: str, paths: Collection[str], read: Callable[[str], bytes]) -> Arrival:
+def _from_bundle(title: str, paths: Collection[str], read: Callable[[str], bytes]) -> Upload:
     studies = [path for path in paths if path.lower().endswith(_STUDY_ENDINGS)]
     if len(studies) != 1:
         found = f"several studies ({listing(studies)})" if studies else "no study"
@@ -149,7 +156,7 @@ def _from_bundle(title: str, paths: Collection[str], read: Callable[[str], bytes
     return _with_its_files(last_part(study), last_part(study), content, content_of)
 
 
-def _with_its_files(name: str, file_name: str, content: bytes, content_of: Callable[[str], bytes]) -> Arrival:
+def _with_its_files(name: str, file_name: str, content: bytes, content_of: Callable[[str], bytes]) -> Upload:
     document = StudyDocument(toml_text(file_name, content), file_name)
     study = document.study
     refuse_python(study)
@@ -163,4 +170,4 @@ def _with_its_files(name: str, file_name: str, content: bytes, content_of: Calla
     for keys in document.source_keys:
         if (file := document.get(*keys, "file")) and local[file] != file:
             document.put((*keys, "file"), local[file])
-    return Arrival(name, document.text, files)
+    return Upload(name, document.text, files)

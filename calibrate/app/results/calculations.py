@@ -9,10 +9,10 @@ from functools import partial
 from itertools import count
 from typing import Literal, Protocol, TypeAlias
 
-from calibrate.app import jobs
-from calibrate.app.outcome import Outcome
-from calibrate.app.storage import SavedStudy
-from calibrate.app.wording import Problem
+from calibrate.app.results import jobs
+from calibrate.app.results.view import ResultView
+from calibrate.app.studies.storage import SavedStudy
+from calibrate.app.wording import FormError
 from calibrate.app.worker import Ended, Job, Send
 
 Kind: TypeAlias = Literal["result", "papers"]
@@ -31,9 +31,9 @@ class Status:
     """It grows with every piece of news, across all calculations."""
     state: Literal["running", "stopped", "ended"] = "running"
     stage: str = "Reading the tests"
-    problem: Problem | None = None
-    outcome: Outcome | None = None
-    outdated: Outcome | None = None
+    problem: FormError | None = None
+    outcome: ResultView | None = None
+    outdated: ResultView | None = None
     """The last version's, which is shown greyed until this one has its own."""
     papers: jobs.Papers | None = None
 
@@ -98,24 +98,24 @@ class Calculations:
             match message:
                 case jobs.Stage(name):
                     status.stage = name
-                case Outcome():
+                case ResultView():
                     status.outcome, status.outdated = message, None
                 case jobs.Results(content):
                     self._keep(saved, status, content)
                 case jobs.Papers():
                     status.papers = message
-                case Problem():
+                case FormError():
                     status.problem = message
                 case Ended(fault):
                     self._running, status.state = None, "stopped" if fault else "ended"
-                    status.problem = Problem(fault) if fault else status.problem
+                    status.problem = FormError(fault) if fault else status.problem
             self._announce(status)
 
     def _keep(self, saved: SavedStudy, status: Status, results_json: bytes) -> None:
         try:
             saved.keep_result(status.fingerprint, results_json)
         except OSError as error:
-            status.problem = Problem(f"The result could not be kept for the next comparison: {error.strerror}.")
+            status.problem = FormError(f"The result could not be kept for the next comparison: {error.strerror}.")
 
     def _announce(self, status: Status) -> None:
         status.serial = next(self._serials)

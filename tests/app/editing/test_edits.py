@@ -4,8 +4,8 @@ import tomllib
 
 import pytest
 
-from calibrate.app.arrivals import example_titles, from_disk
-from calibrate.app.document import StudyDocument
+from calibrate.app.studies.document import StudyDocument
+from calibrate.app.studies.uploads import example_titles, from_disk
 from calibrate.models import MODELS
 from calibrate.models.steel import ANNEX_E_STANDING
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from calibrate.app import exclusions, inputs, sources
-from calibrate.app.document import StudyDocument
-from calibrate.app.reading import load
-from calibrate.app.screens.rule import variable_names
-from calibrate.app.storage import SavedStudy
+from calibrate.app.editing import exclusions, inputs, sources
+from calibrate.app.screens.rule import built_in_of, variable_names
+from calibrate.app.studies.document import StudyDocument
+from calibrate.app.studies.reading import load
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.errors import InputError
 from calibrate.study.graph.statistics import STATISTICS
 
@@ -14,7 +14,7 @@ from calibrate.study.graph.statistics import STATISTICS
 def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocument:
     """Return the study with one field changed, without saving it. An empty text clears the field."""
     document = saved.document()
-    model = inputs.built_in_of(document.study)
+    model = built_in_of(document.study)
     match field:
         case ["source", int(index), "remove"] if 0 <= index < len(document.source_keys):
             sources.remove_file(saved, document, index)

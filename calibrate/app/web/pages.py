@@ -1,4 +1,4 @@
-"""The addresses that show something: the five screens, and the downloads."""
+"""GET routes: the five screens, and the downloads."""
 
 import io
 import re
@@ -8,17 +8,18 @@ from typing import Any, get_args
 
 from flask import Blueprint, Response, abort, render_template, request, send_file
 
-from calibrate.app import inputs
-from calibrate.app.arrivals import example_titles
-from calibrate.app.calculations import Kind, Status
-from calibrate.app.desk import desk
-from calibrate.app.reading import file_of, load
-from calibrate.app.repeats import question_of
+from calibrate.app.editing import inputs
+from calibrate.app.editing.repeats import question_of
+from calibrate.app.results.calculations import Kind, Status
 from calibrate.app.screens import rule, tests
 from calibrate.app.screens.result import curve_fields
+from calibrate.app.screens.rule import built_in_of
 from calibrate.app.shortcut import shortcut_path
-from calibrate.app.storage import SavedStudy, zipped
-from calibrate.app.wording import Problem
+from calibrate.app.studies.reading import file_of, load
+from calibrate.app.studies.storage import SavedStudy, zipped
+from calibrate.app.studies.uploads import example_titles
+from calibrate.app.web.workspace import workspace
+from calibrate.app.wording import FormError
 from calibrate.errors import InputError
 from calibrate.models import MODELS
 from calibrate.report.html.fragments import stylesheet
@@ -35,14 +36,14 @@ _SECONDS_TO_WAIT_FOR_NEWS = 10
 def start() -> str:
     studies = [
         {"name": saved.name, "title": _title(saved), "changed": datetime.fromtimestamp(saved.file.stat().st_mtime)}
-        for saved in desk().folder.studies()
+        for saved in workspace().folder.studies()
     ]
     titles = example_titles()
     return render_template(
         "start.html",
         studies=studies,
         examples={DEFAULT_EXAMPLE: titles[DEFAULT_EXAMPLE]} | titles,
-        folder=desk().folder.path,
+        folder=workspace().folder.path,
         has_shortcut=shortcut_path().exists(),
     )
 
@@ -73,8 +74,8 @@ def rule_screen(name: str) -> str:
     try:
         loaded = load(saved, study)
     except InputError as error:
-        return _screen("rule", saved, study, problem=Problem.of(error), columns=None)
-    last_run = desk().calculations.status(saved, "result")
+        return _screen("rule", saved, study, problem=FormError.of(error), columns=None)
+    last_run = workspace().calculations.status(saved, "result")
     return _screen(
         "rule",
         saved,
@@ -83,7 +84,7 @@ def rule_screen(name: str) -> str:
         columns=rule.column_choices(loaded.table.columns),
         numeric_columns=rule.column_choices([column for column in loaded.table.columns if column.is_numeric]),
         models=MODELS,
-        model=inputs.built_in_of(study),
+        model=built_in_of(study),
         inputs=rule.input_rows(loaded),
         variables=rule.variable_rows(loaded),
         usual_values=inputs.USUAL_VALUES,
@@ -98,7 +99,7 @@ def rule_screen(name: str) -> str:
 def result_screen(name: str) -> str:
     saved, study = _study(name)
     status = _calculation(saved, study, "result")
-    fields = {"curve": curve_fields(study), "model": inputs.built_in_of(study), "repeats": question_of(saved, study)}
+    fields = {"curve": curve_fields(study), "model": built_in_of(study), "repeats": question_of(saved, study)}
     return _screen("result", saved, study, status=status, problem=status.problem, **fields)
 
 
@@ -113,11 +114,11 @@ def papers_screen(name: str) -> str:
 @pages.get("/studies/<name>/papers/<paper>")
 def paper(name: str, paper: str) -> Response:
     """Serve a file that the study's present version has written, or a folder of them as one archive."""
-    saved = desk().saved(name)
-    status = desk().calculations.status(saved, "papers")
+    saved = workspace().saved(name)
+    status = workspace().calculations.status(saved, "papers")
     if not (status and status.papers):
         abort(404, "The study has changed since these papers were written. Open the Papers screen again.")
-    written = [file for file in status.papers.files if desk().folder.holds(saved.papers / file)]
+    written = [file for file in status.papers.files if workspace().folder.holds(saved.papers / file)]
     if paper in written:
         return _download(paper, (saved.papers / paper).read_bytes())
     in_folder = [saved.papers / file for file in written if file.startswith(f"{paper.removesuffix('.zip')}/")]
@@ -126,7 +127,7 @@ def paper(name: str, paper: str) -> Response:
 
 @pages.get("/studies/<name>/study.zip")
 def archive(name: str) -> Response:
-    saved = desk().saved(name)
+    saved = workspace().saved(name)
     return _download(f"{saved.name}.zip", saved.archive())
 
 
@@ -135,7 +136,7 @@ def _download(name: str, content: bytes) -> Response:
 
 
 def _study(name: str) -> tuple[SavedStudy, Study]:
-    saved = desk().saved(name)
+    saved = workspace().saved(name)
     return saved, saved.study()
 
 
@@ -144,9 +145,9 @@ def _calculation(saved: SavedStudy, study: Study, kind: Kind) -> Status:
     if problem := rule.incomplete(study):
         return Status(saved.fingerprint, state="ended", problem=problem)
     seen = request.args.get("seen", type=int)
-    status = desk().calculation(saved, kind, is_restarted=seen is None)
+    status = workspace().calculation(saved, kind, is_restarted=seen is None)
     if seen is not None:
-        desk().calculations.wait(status, seen, _SECONDS_TO_WAIT_FOR_NEWS)
+        workspace().calculations.wait(status, seen, _SECONDS_TO_WAIT_FOR_NEWS)
     return replace(status)
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from calibrate.app.storage import SavedStudy
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.errors import InputError
 from calibrate.study.data.loading import needed_columns, read_source, sources_of
 from calibrate.study.loaded import LoadedStudy

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 
-from calibrate.app.document import StudyDocument
-from calibrate.app.reading import load
-from calibrate.app.storage import SavedStudy
+from calibrate.app.studies.document import StudyDocument
+from calibrate.app.studies.reading import load
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.errors import InputError
 from calibrate.study.data.selection import repeated_tests
 from calibrate.study.settings import Study

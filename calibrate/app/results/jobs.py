@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from calibrate.app.outcome import Outcome, ShownTable, basis_of, factors_beside, sentences_before
-from calibrate.app.points import pointed_figure, tests_by_place
-from calibrate.app.wording import Problem, in_page_terms, opening
+from calibrate.app.results.points import pointed_figure, tests_by_place
+from calibrate.app.results.view import ResultView, ShownTable, basis_of, factors_beside, sentences_before
+from calibrate.app.wording import FormError, in_page_terms, opening
 from calibrate.app.worker import Send
 from calibrate.arrays import Labels
 from calibrate.cores import cores
@@ -60,7 +60,7 @@ def show_result(study_file: Path, before_file: Path | None, send: Send) -> None:
     try:
         _show_result(study_file, _results_in(before_file), send)
     except InputError as error:
-        send(Problem.of(error))
+        send(FormError.of(error))
 
 
 def write_papers(study_file: Path, folder: Path, send: Send) -> None:
@@ -74,7 +74,7 @@ def write_papers(study_file: Path, folder: Path, send: Send) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         send(Papers(write_outputs(findings, folder, progress=progress, cores=cores()).files))
     except InputError as error:
-        send(Problem.of(error))
+        send(FormError.of(error))
 
 
 def _results_in(file: Path | None) -> Document | None:
@@ -111,11 +111,11 @@ def _results_json(findings: Findings) -> bytes:
     return to_json(results_document(findings)).encode()
 
 
-def _first_outcome(findings: Findings, before: Document | None, names: Labels) -> Outcome:
+def _first_outcome(findings: Findings, before: Document | None, names: Labels) -> ResultView:
     buckling = findings.all_groups[-1].buckling
     parameters = {} if buckling is None else buckling.parameters
     figure = pointed_figure(_leading_chart(findings), findings, tests_by_place(findings), names)
-    return Outcome(
+    return ResultView(
         symbols=symbols_of(findings),
         factors=ShownTable.of(factors_beside(findings, before)),
         basis=sentences(basis_of(findings), THINNED if THINNED in figure.caption else ""),
@@ -135,7 +135,7 @@ def _leading_chart(findings: Findings) -> Chart:
     return next(chart for kind in ("curves", "re-rt") for chart in CHARTS[kind](together))
 
 
-def _with_warnings(outcome: Outcome, findings: Findings) -> Outcome:
+def _with_warnings(outcome: ResultView, findings: Findings) -> ResultView:
     return replace(
         outcome,
         warnings=[in_page_terms(notice) for notice in findings.warnings],
@@ -143,7 +143,7 @@ def _with_warnings(outcome: Outcome, findings: Findings) -> Outcome:
     )
 
 
-def _with_evidence(outcome: Outcome, findings: Findings, before: Document | None, results: bytes) -> Outcome:
+def _with_evidence(outcome: ResultView, findings: Findings, before: Document | None, results: bytes) -> ResultView:
     comparison = compare_results(before, parse_json(results)) if before else None
     return replace(
         _with_warnings(outcome, findings),

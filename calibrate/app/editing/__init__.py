@@ -1,0 +1,1 @@
+"""The changes that the page makes to a study."""

@@ -1,0 +1,1 @@
+"""Runs of a study in the background, and what the page shows of them."""

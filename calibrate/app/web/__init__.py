@@ -1,0 +1,1 @@
+"""The Flask application: routes, guards, and what all requests share."""
