@@ -125,7 +125,7 @@ class Record:
         if load is not None and np.isfinite(load).any():
             last = min(last, np.nanargmax(np.abs(load)))
         if faulty.size and faulty[0] < last:
-            raise column.fault(self.rows[faulty[0]])
+            raise column.error(self.rows[faulty[0]])
         if (gaps := self.rows[~np.isfinite(numbers)]).size:
             message = (
                 f"{column.name} has no number in {gaps.size:,} of {len(numbers):,} rows, which are "
@@ -162,7 +162,7 @@ class Record:
         numbers = column.numbers[self.rows]
         self.notices += column.notices
         if (faulty := column.faulty[self.rows]).any():
-            raise column.fault(self.rows[faulty][0])
+            raise column.error(self.rows[faulty][0])
         numbers = numbers[np.maximum.accumulate(np.where(np.isnan(numbers), 0, np.arange(len(numbers))))]
         if (wrong := ~(numbers > 0)).any():
             place = self.table.place(self.rows[wrong][0], column)

@@ -74,7 +74,7 @@ def _column(column: Column) -> dict[str, Any]:
         "min": float(f"{numbers.min():.12g}") if len(numbers) else None,
         "max": float(f"{numbers.max():.12g}") if len(numbers) else None,
         "faulty": len(faulty),
-        "faults": [column.fault(row).worded(as_flag) for row in faulty[:_EXAMPLES]],
+        "faults": [column.error(row).worded(as_flag) for row in faulty[:_EXAMPLES]],
     }
 
 

@@ -32,7 +32,7 @@ def evaluate_property(table: Table, name: str, group_by: Sequence[str] = (), **c
     """`choices` are the keywords of `property_values`."""
     column = table.column(name)
     if column.faulty.any():
-        raise column.fault(int(np.argmax(column.faulty)))
+        raise column.error(int(np.argmax(column.faulty)))
     values = column.numbers / (column.unit.factor if column.unit else 1)
     empty = np.isnan(values)
     if empty.all():

@@ -106,7 +106,7 @@ def _split(text: str, header: str) -> Heading:
             continue
         name = name.removesuffix("/").rstrip()
         if re.fullmatch(r"in (kips?|lb[fs]?|k)", inside):
-            return Heading(name, header, problem=f'has "{inside}", which may be a force or a moment')
+            return Heading(name, header, problem=f'has "{inside}", which may be a force or a moment. State its unit')
         if unit := parse_unit(inside.removeprefix("in ")) or parse_unit(inside):
             return _with_scale_bracket(Heading(name, header, unit))
         if is_ton(inside):

@@ -150,7 +150,7 @@ class _JoinedColumn:
         def fault(row: int) -> InputError:
             table, piece, rows = next(part for part in self.present if row < part[2].stop)
             row -= rows.start
-            return piece.fault(row) if piece.faulty[row] else InputError(clashes[table], place=table.place(row, piece))
+            return piece.error(row) if piece.faulty[row] else InputError(clashes[table], place=table.place(row, piece))
 
         filled = [piece for _, piece, _ in self.present if piece.faulty.any() or not np.isnan(piece.numbers).all()]
         notices = tuple(notice for _, piece, _ in self.present for notice in piece.notices)

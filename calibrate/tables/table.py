@@ -122,7 +122,10 @@ class Column:
         """Warnings about its numbers, for whoever uses them."""
         return self.values.notices
 
-    def fault(self, row: int) -> InputError:
+    def fault(self, row: int) -> str:
+        return str(self.error(row))
+
+    def error(self, row: int) -> InputError:
         """Return the error for a faulty cell, with its place and the remedy."""
         return self.values.fault(int(row))
 

@@ -160,7 +160,7 @@ class _Parsing:
         faulty: Mask = np.isin(column.kinds, (TEXT, UNUSABLE))
         if heading.problem:
             for row in np.flatnonzero(column.kinds == NUMBER).tolist():
-                self._ask(row, _UNITS, f"{heading.problem}.", unit_remedy("State it with", self.name))
+                self._ask(row, _UNITS, f"{heading.problem}.", unit_remedy("Use", self.name))
         faulty[[*self.problems, *column.misplaced]] = True
         faulty |= np.isinf(self.numbers)
         self.numbers[faulty] = np.nan

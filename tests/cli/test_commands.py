@@ -62,7 +62,7 @@ def test_both_forms_agree_and_print_what_they_store(cli, workbook):
         ("0.6 * A_s * f_ub", "sqrt(-A_s)", ["row 2", "no value"]),
         ("0.6 * A_s * f_ub", "A_s / (f_ub - f_ub)", ["row 2", "inf"]),
         ("0.6 * A_s * f_ub", "f_ub", ["a force", "a stress"]),
-        ("0.6 * A_s * f_ub", "A_s^1.5 * f_ub", ["a force", "a moment", "model.unit"]),
+        ("0.6 * A_s * f_ub", "A_s^1.5 * f_ub", ["a force", "a moment", "unit under [model]"]),
         ('formula = "0.6 * A_s * f_ub"', 'name = "ltbb"', ["model.name", '"ltb"']),
     ],
 )

@@ -19,7 +19,7 @@ BEAMS = pd.DataFrame({"id": list("abcdef"), "M_cr": np.linspace(1e8, 3e8, 6), "F
         ({"data": {"where": "grade == 'A4' or '8.8'"}}, "stands alone"),
         ({"data": {"stopped": "id"}}, "Write a comparison"),
         ({"model": {"formula": "0.3 * (A_s + As) * f_ub"}, "variables": {"A_s": {"cov": 0.04}}}, "would not reach As"),
-        ({"variables": {"f_ub": {"value": "0.88 GPa", "sd": 0.03}}}, "which unit"),
+        ({"variables": {"f_ub": {"value": "0.88 GPa", "sd": 0.03}}}, "with its unit"),
         ({"variables": {"f_ub": {"nominal": "800 mm"}}}, "must be a stress"),
         ({"variables": {"f_ub": {"value": "A_s * 2"}}}, "formula ="),
         ({"variables": {"f_ub": {"by": "grade", "nominal": {"8": {"8": 800}}}}}, "in quotes"),

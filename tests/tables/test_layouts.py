@@ -255,7 +255,7 @@ def test_header_with_numbers_as_names(load):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("1,2\n3,4\n", "--header-row"), (TESTS, "--header-row"), (HEAD, "no tests"), ("", "empty")]
+    ("text", "cause"), [("1,2\n3,4\n", "header_row"), (TESTS, "header_row"), (HEAD, "no tests"), ("", "empty")]
 )
 def test_no_table(load, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from calibrate.remedies import as_flag
 from calibrate.tables import read_table
 
 
@@ -87,7 +88,7 @@ def test_thousands_or_decimals_settled(column, cells, options, value):
 def test_thousands_or_decimals_refused(column, cells, options):
     read = column(*cells, **options)
     assert read.faulty[0]
-    assert "--decimal" in read.fault(0)
+    assert "--decimal" in read.error(0).worded(as_flag)
 
 
 def test_bolt_grade_says_nothing_of_the_decimal_mark(read):

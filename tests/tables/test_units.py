@@ -3,6 +3,7 @@ import pint
 import pytest
 
 from calibrate.errors import InputError
+from calibrate.remedies import as_flag
 from calibrate.tables import ReadOptions, describe_dimension, parse_quantity, parse_unit, read_table, table_from_frame
 
 SAME_AS_PINT = {
@@ -133,7 +134,7 @@ def test_stated_unit(read):
 @pytest.mark.parametrize("header", ["id,P (tons)", "id,P\n,ton", "id,P ×10^3 (kN)", "id,P [kN]\n,MN"])
 def test_unclear_unit_stops_until_it_is_stated(read, header):
     column = read(header + "\nA,2\n").columns[1]
-    assert "--unit" in column.fault(0)
+    assert "--unit" in column.error(0).worded(as_flag)
     assert read(header + "\nA,2\n", units={column.name: "tonne"}).columns[1].numbers == pytest.approx([2 * 9806.65])
 
 

@@ -67,13 +67,13 @@ def test_sheet_is_chosen_by_its_columns(workbook):
     path = workbook(sheets)
     assert read_table(path, needed=["P"]).readings[0].sheet == "Beams"
     assert read_table(path, ReadOptions(sheet="steel ")).readings[0].sheet == "Steel"
-    with pytest.raises(InputError, match=r'"Steel", "Beams" each have a table.*--sheet'):
+    with pytest.raises(InputError, match=r'"Steel", "Beams" each have a table.*sheet under'):
         read_table(path)
     with pytest.raises(InputError, match='Did you mean "Beams"'):
         read_table(path, ReadOptions(sheet="Beam"))
     with pytest.raises(InputError, match="none of the sheets"):
         read_table(path, needed=["Q"])
-    with pytest.raises(InputError, match=r'"2019", "2020" each have the columns "P".*--sheet'):
+    with pytest.raises(InputError, match=r'"2019", "2020" each have the columns "P".*sheet under'):
         read_table(workbook({"2019": ROWS, "2020": ROWS}), needed=["P"])
 
 

@@ -199,6 +199,6 @@ def _faults(table: Table) -> dict[int, dict[int | None, Fault]]:
         first_of_each_question = {questions[row]: row for row in reversed(faulty) if row in questions}.values()
         others = [row for row in faulty if row not in questions][:_FAULTS_PER_COLUMN]
         for row in (*first_of_each_question, *others):
-            fault = Fault(_without_title(column.fault(row), table), questions.get(row, ""), column.name)
+            fault = Fault(_without_title(column.error(row), table), questions.get(row, ""), column.name)
             faults.setdefault(int(table.row_numbers[row]), {})[column.positions[table.part[row]]] = fault
     return faults

@@ -7,11 +7,11 @@ import numpy as np
 
 from calibrate.diagnostics import FactorEstimate, ScatterSources
 from calibrate.diagnostics.intervals import FEWEST_TO_RESAMPLE, MOST_UNITS, Intervals
+from calibrate.diagnostics.planning import SamplePlan
 from calibrate.evidence.result import Diagnostics, Evidence, Influence
 from calibrate.evidence.wording import SYMBOLS
 from calibrate.output.table import ResultTable
 from calibrate.report.tables.reliability import reliability_tables
-from calibrate.simulate.plan import Plan
 from calibrate.study.result import Findings
 
 _Diagnosed = Sequence[tuple[Evidence, Diagnostics]]
@@ -288,7 +288,7 @@ def _scatter(diagnosed: _Diagnosed) -> ResultTable:
     return ResultTable.of("scatter", "Where the scatter comes from", rows, note, decimals)
 
 
-def _planning_rows(plan: Plan) -> Iterator[dict[str, Any]]:
+def _planning_rows(plan: SamplePlan) -> Iterator[dict[str, Any]]:
     for n, gamma_M, gamma_M_star in zip(plan.n, plan.gamma_M, plan.gamma_M_star, strict=True):
         if n >= plan.n_now:
             yield {"Tests": int(n), "Remark": "now" if n == plan.n_now else "", "γ_M": gamma_M, "γ_M*": gamma_M_star}

@@ -103,7 +103,7 @@ class InputPlan:
         return found
 
     def _how_to_give(self, name: str) -> Remedy:
-        lead = f"Add a column of that name to {self.table.title}, or give {name} another column, a formula or a"
+        lead = f"Add a column of that name to {self.table.title}, or give a column, a formula or a"
         return Remedy(lead, f"variables.{name}.value")
 
     def lack(self, name: str, place: str) -> InputError:

@@ -130,7 +130,7 @@ class Graph:
         needed = self._traced(values, dict.fromkeys(targets, rows >= 0), _used) if suspects else {}
         for key, column in suspects.items():
             if (faulty := column.faulty[rows] & needed.get(key, np.False_)).any():
-                raise column.fault(rows[np.argmax(faulty)])
+                raise column.error(rows[np.argmax(faulty)])
         gaps: dict[str, Mask] = {}
         for key, mask in self._traced(values, {key: is_gap(values[key]) for key in targets}, _blamed).items():
             name = self.leaves[key].column.name

@@ -81,7 +81,7 @@ def test_a_restart_keeps_the_changes_and_the_way_back(bolt_page, restart):
 def test_the_reader_asks_for_the_sheet_and_shows_what_it_left_out(page, workbook):
     rows = [["Bolts, 2025"], [], ["No", "F_test [kN]", "F_calc [kN]"], ["A", 10, 9], ["B", 12, 11], ["Mean", 11, 10]]
     page.drop({"tests.xlsx": workbook({"One": rows, "Two": rows}).read_bytes()})
-    assert "each have a table. Choose one." in page.words("tests")
+    assert 'each have a table. Choose one with the field "Sheet"' in page.words("tests")
     assert "Go to Tests" in page.words("rule")
     page.set("source", 0, "sheet", text="Two")
     words = page.words("tests")
@@ -128,7 +128,7 @@ def test_a_wrong_value_is_refused_and_the_study_stays(bolt_page):
         (["formula"], "0.6 * (A_s", "model.formula", "bracket"),
         (["formula"], "f_ub", "model", "cannot be compared"),
         (["data", "where"], "A_s >", "data.where", ""),
-        (["rule"], "name:en1993-ltb", "variables.profile", "Choose its column, or give a value"),
+        (["rule"], "name:en1993-ltb", "variables.profile", "a value for profile on the Rule screen"),
     ],
 )
 def test_a_check_names_the_field_and_saves_nothing(bolt_page, field, text, key, words):
@@ -146,7 +146,7 @@ def test_a_built_in_rule_takes_the_likely_columns(page):
     assert page.content["variables"] == matches
     assert '<option value="Span" selected>' in page.html("rule")
     assert 'data-key="variables.loading"' in page.html("rule")
-    assert "with psi). Choose its column, or give a value. Title" in page.words("rule")
+    assert "a value for profile on the Rule screen. Title" in page.words("rule")
     assert '<datalist id="values-loading"><option value="uniform-moment">' in page.html("rule")
     assert '<option value="class">class, by the rule' in page.html("rule")
     page.set("input", "loading", "value", text="uniform-moment")
@@ -240,7 +240,7 @@ def test_a_column_that_is_not_taken_can_be_chosen_where_the_warning_says(page):
         f"300,200,10,12,15,260,{L},{N}\n" for L, N in ((2000, 1800), (3000, 1500), (4000, 1150), (5000, 900))
     )
     page.drop({"columns.toml": study, "a.csv": "h,b,t_w,t_f,R,f_y,L,N_u [kN]\n" + tests})
-    assert "If it is r, choose that column on the Rule screen" in page.calculated()
+    assert 'If it is r, say so with "R" as column for r on the Rule screen' in page.calculated()
     assert "Column of r" in page.html("rule")
     page.set("input", "r", "column", text="R")
     assert "is not taken as r" not in page.calculated()

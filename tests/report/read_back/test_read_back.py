@@ -181,6 +181,8 @@ def assert_record(record, source, /, **special):
 def assert_json(value, wanted):
     if callable(wanted):
         wanted(value)
+    elif dataclasses.is_dataclass(value):
+        assert value == wanted
     elif dataclasses.is_dataclass(wanted):
         assert_record(value, wanted)
     elif isinstance(wanted, Mapping):

@@ -1,3 +1,4 @@
+import re
 import tomllib
 
 import pandas as pd
@@ -19,7 +20,7 @@ def renumbered(frame):
 
 
 def entries_in(message):
-    return tomllib.loads("\n".join(message[message.index(': "', message.index("[data.exclude]")) + 2 :].split("; ")))
+    return tomllib.loads("\n".join(re.findall(r'("[^"]*" = \{.*?\}) under \[data\.exclude\]', message)))
 
 
 def test_a_number_alone_draws_a_warning_with_the_entry_that_holds(run_files, joints, said, uses):
