@@ -164,7 +164,7 @@ def test_table_that_alone_has_the_needed_names_is_named(cli, text_file):
     assert "Other tables have their header in row 8" in cli("inspect", path).out
     notice = read_table(path, needed=["f_y"]).warnings[0]
     assert notice.code == "other-table-read"
-    assert "--header-row 8--header-row 8" in notice.worded(as_flag).message
+    assert "--header-row 8" in notice.worded(as_flag).message
 
 
 @pytest.mark.parametrize("numbers", ["No.,1,2,3,4", "1,2,3,4,5", "(1),(2),(3),(4),(5)", "Column,2,3,4,5", ",1,2,3,4"])
