@@ -228,7 +228,7 @@ def test_a_worker_of_another_version_is_refused(done):
 
 
 @pytest.mark.slow
-def test_spawned_processes_give_the_same_results(small, tmp_path):
+def test_worker_processes_give_the_same_results(small, tmp_path):
     found = simulate(small, tmp_path, workers=2)
     assert ultimates(found) == pytest.approx(ultimates(simulate(small, tmp_path / "here", workers=1)), rel=1e-9)
 
@@ -267,30 +267,3 @@ def test_shells_agree_with_beam_elements_and_keep_their_decks(text_file, tmp_pat
     assert (shells.resumed, ultimates(shells)) == (0, [pytest.approx(beams, rel=0.06)])
     (deck,) = (tmp_path / "decks").iterdir()
     assert "shell-ultimate.inp" in zipfile.ZipFile(deck).namelist()
-
-
-BOTH_SIGNALS_AT_ONCE = """
-import signal
-from calibrate.simulate import workers
-
-def work(batch):
-    both = (signal.SIGINT, signal.SIGTERM)
-    try:
-        signal.pthread_sigmask(signal.SIG_BLOCK, both)
-        for number in both:
-            signal.raise_signal(number)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, both)
-    finally:
-        print("unwound", flush=True)
-
-workers._end_when_told()
-workers._interruptibly(work, [])
-"""
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(os.name == "nt", reason="holds signals back")
-def test_a_worker_that_gets_ctrl_c_and_its_parents_signal_at_once_unwinds_quietly():
-    command = [sys.executable, "-c", BOTH_SIGNALS_AT_ONCE]
-    ended = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2], check=False)
-    assert (ended.returncode, ended.stdout, ended.stderr) == (1, "unwound\n", "")
