@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.beam.settings import BeamFile
+from calibrate.beam.analyses.ultimate import analyse_cases, ultimate_case
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.beam.shell import find_program, shell_resistance
-from calibrate.beam.ultimate import analyse_cases, ultimate_case
 from calibrate.errors import InputError
 from validation.ultimate_members import load_factors
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.beam import BeamFile
-from calibrate.beam.elastic import analyse_elastic
+from calibrate.beam.analyses.elastic import analyse_elastic
 from calibrate.beam.shell import shell_resistance
 from validation.checks import Check, Topic
 from validation.stored import Stored

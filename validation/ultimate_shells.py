@@ -1,7 +1,7 @@
 """Ultimate moments by beam elements beside those of shell models. The tolerance was fixed before either was run."""
 
 from calibrate.beam import BeamFile
-from calibrate.beam.ultimate import analyse_cases, ultimate_case
+from calibrate.beam.analyses.ultimate import analyse_cases, ultimate_case
 from validation.checks import Check, Topic
 from validation.shells_steel import REFERENCE_BEAMS, STEEL_SHELL_MOMENTS, WITH_RESIDUAL_STRESS
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from calibrate.beam.analysis import BeamAnalysis
+from calibrate.beam.analyses.beam import BeamAnalysis
+from calibrate.beam.analyses.sweep import SweepResult
 from calibrate.beam.shell import ShellAnalysis
-from calibrate.beam.sweep import SweepResult
 from calibrate.errors import Notice
 
 

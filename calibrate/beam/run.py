@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.beam.analysis import analyse
-from calibrate.beam.console import beam_text
-from calibrate.beam.content import beam_content
+from calibrate.beam.analyses.beam import analyse
+from calibrate.beam.analyses.sweep import parse_sweep, run_sweep
+from calibrate.beam.display.console import beam_text
+from calibrate.beam.display.content import beam_content
 from calibrate.beam.findings import BeamFindings
-from calibrate.beam.settings import BeamFile
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.beam.shell import analyse_shells
-from calibrate.beam.sweep import parse_sweep, run_sweep
 from calibrate.errors import InputError, Notice
 from calibrate.output.text import count, to_json
 from calibrate.settings.toml_file import load_toml

@@ -32,8 +32,8 @@ def command(
     calibrate beam beam.toml --shell
     calibrate beam beam.toml --sweep "loads[1].height=-150:150:7"
     """
-    from calibrate.beam.content import beam_content
-    from calibrate.beam.files import beam_files
+    from calibrate.beam.display.content import beam_content
+    from calibrate.beam.display.files import beam_files
     from calibrate.beam.run import run_beam
     from calibrate.output.folder import write_files
     from calibrate.output.text import safe_name, to_json

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from calibrate.beam.settings import BeamFile
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError
 from calibrate.models.steel import Statistic, annex_e_statistics
 from calibrate.settings.validation import validated

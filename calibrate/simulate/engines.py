@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from calibrate.beam.settings import BeamFile
+from calibrate.beam.analyses.ultimate import analyse_cases, ultimate_case
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.beam.shell import find_program, shell_resistance
-from calibrate.beam.ultimate import analyse_cases, ultimate_case
 from calibrate.errors import InputError
 from calibrate.simulate.cases import Case
 from calibrate.simulate.specimen import Specimen, nominal_member, specimen_of

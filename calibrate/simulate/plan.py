@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from calibrate.beam.units import POSITIVE, Height, Ratio, Stress
+from calibrate.beam.inputs.units import POSITIVE, Height, Ratio, Stress
 from calibrate.errors import InputError, listing, suggestion
 from calibrate.settings.toml_file import load_toml
 from calibrate.settings.validation import FORMAT, SettingsTable, validated

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from scipy.optimize import root_scalar
 
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import beam_of, profile_of
-from calibrate.beam.ultimate import i_section
-from calibrate.beam.ultimate_limits import governing_plate
-from calibrate.beam.units import OfLength
+from calibrate.beam.analyses.setup import beam_of, profile_of
+from calibrate.beam.analyses.ultimate import i_section
+from calibrate.beam.analyses.ultimate_limits import governing_plate
+from calibrate.beam.inputs.beam_file import BeamFile
+from calibrate.beam.inputs.units import OfLength
 from calibrate.errors import InputError
 from calibrate.mechanics.beam import buckle
 from calibrate.settings.validation import SettingsTable

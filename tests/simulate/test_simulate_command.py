@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from calibrate.beam import run_beam
-from calibrate.beam.elastic import analyse_elastic
+from calibrate.beam.analyses.elastic import analyse_elastic
 from calibrate.curves.families import general
 from calibrate.errors import InputError
 from calibrate.simulate import WORKBOOK, engines, simulate, simulation_text, workers, write_simulation

@@ -8,15 +8,15 @@ from functools import cached_property
 from pathlib import Path
 
 from calibrate.arrays import Array
-from calibrate.beam.elastic import ElasticAnalysis, analyse_elastic
-from calibrate.beam.settings import BeamFile, SecondOrderSettings
-from calibrate.beam.setup import bow_of
+from calibrate.beam.analyses.elastic import ElasticAnalysis, analyse_elastic
+from calibrate.beam.analyses.setup import bow_of
+from calibrate.beam.inputs.beam_file import BeamFile, SecondOrderSettings
+from calibrate.beam.inputs.ultimate import UltimateSettings
 from calibrate.beam.shell.buckling import ShellBuckling, buckle_shells
 from calibrate.beam.shell.imperfections import bow_offsets, pushed_side
 from calibrate.beam.shell.model import ShellModel, shell_model
 from calibrate.beam.shell.path import LoadPath, Trace, Tracer
 from calibrate.beam.shell.program import Solver, SolverError, find_program
-from calibrate.beam.ultimate_settings import UltimateSettings
 from calibrate.errors import InputError, Notice
 
 State = dict[str, float]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.arrays import Array, Indices
+from calibrate.beam.inputs.ultimate import UltimateSettings
 from calibrate.beam.shell.imperfections import residual_stresses
 from calibrate.beam.shell.materials import NU_TT, Moduli
 from calibrate.beam.shell.model import ShellModel
 from calibrate.beam.shell.motions import Motion, X
-from calibrate.beam.ultimate_settings import UltimateSettings
 
 _EIGENVALUES = 3
 _MOST_INCREMENTS = 200

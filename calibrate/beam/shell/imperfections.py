@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.beam.inputs.ultimate import UltimateSettings
 from calibrate.beam.shell.model import ShellModel
 from calibrate.beam.shell.section import GAUSS
-from calibrate.beam.ultimate_settings import UltimateSettings
 from calibrate.mechanics.beam import Bow, Brace, SecondOrder, Support
 
 _SAMPLES_IN_A_STRIP = 200

@@ -3,7 +3,7 @@
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.beam.elastic import ElasticAnalysis
+from calibrate.beam.analyses.elastic import ElasticAnalysis
 from calibrate.beam.shell.mesh import ShellMesh
 from calibrate.beam.shell.motions import Motion, Y, Z, axial, combined, on_web, over_web, stress_shapes, twist
 from calibrate.beam.shell.section import SIMPSON, ShellSection

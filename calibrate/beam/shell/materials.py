@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from calibrate.beam.settings import BeamFile
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError
 
 # Between the two directions across the fibres, as in Nguyen (2014), section 5.2.1.

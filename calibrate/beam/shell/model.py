@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from calibrate.beam.elastic import ElasticAnalysis
+from calibrate.beam.analyses.elastic import ElasticAnalysis
 from calibrate.beam.shell.materials import Moduli, panel_moduli
 from calibrate.beam.shell.mesh import ShellMesh, shell_mesh
 from calibrate.beam.shell.scope import check_scope, section_class

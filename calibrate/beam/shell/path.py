@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from calibrate.arrays import Array
+from calibrate.beam.inputs.ultimate import UltimateSettings
 from calibrate.beam.shell.buckling import ShellBuckling
 from calibrate.beam.shell.deck import Drive, path_deck
 from calibrate.beam.shell.loads import nodal_forces
@@ -17,7 +18,6 @@ from calibrate.beam.shell.program import Solver
 from calibrate.beam.shell.reading import tables
 from calibrate.beam.shell.restraints import held_motions
 from calibrate.beam.shell.section import GAUSS
-from calibrate.beam.ultimate_settings import UltimateSettings
 
 # The end of each stage and its longest increment, in linear displacements under the expected load.
 _STAGES = ((0.6, 0.3), (1.5, 0.06), (3.0, 0.15), (12.0, 0.5))

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from calibrate.arrays import Indices
+from calibrate.beam.inputs.shell import ShellSettings
 from calibrate.beam.shell.mesh import NO_NODE, ShellMesh
 from calibrate.beam.shell.motions import Motion, X, Y, Z, axial, combined, on_web, stress_shapes, twist
-from calibrate.beam.shell_settings import ShellSettings
 from calibrate.mechanics.beam import Beam, Brace, PointLoad, Support
 
 _NEGLIGIBLE = 1e-9

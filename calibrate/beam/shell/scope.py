@@ -5,11 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from calibrate.beam.elastic import ElasticAnalysis
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import bow_of
-from calibrate.beam.ultimate import i_section
-from calibrate.beam.ultimate_limits import governing_plate
+from calibrate.beam.analyses.elastic import ElasticAnalysis
+from calibrate.beam.analyses.setup import bow_of
+from calibrate.beam.analyses.ultimate import i_section
+from calibrate.beam.analyses.ultimate_limits import governing_plate
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError, listing
 from calibrate.mechanics.beam import PointLoad
 from calibrate.mechanics.sections import BOX, CHANNEL, shape_codes

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array, Indices, Mask
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import Profile
+from calibrate.beam.analyses.setup import Profile
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError
 from calibrate.mechanics.sections import CHANNEL, shape_codes
 

@@ -1,7 +1,7 @@
 import pytest
 
 from calibrate.beam import BeamFile
-from calibrate.beam.elastic import analyse_elastic
+from calibrate.beam.analyses.elastic import analyse_elastic
 from calibrate.beam.shell import find_program
 from calibrate.beam.shell.model import shell_model
 from calibrate.errors import InputError

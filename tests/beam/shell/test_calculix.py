@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from calibrate import run_beam
-from calibrate.beam import files
+from calibrate.beam.display import files
 from calibrate.beam.shell.buckling import buckle_shells
 from calibrate.beam.shell.deck import Drive, path_deck
 from calibrate.beam.shell.loads import nodal_forces

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from calibrate.beam import run_beam
-from calibrate.beam.ultimate_figure import ultimate_figure
+from calibrate.beam.display.ultimate_figure import ultimate_figure
 from calibrate.errors import InputError
 
 REFERENCE = """length = 5000

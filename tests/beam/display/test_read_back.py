@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from calibrate.beam import files, run_beam
+from calibrate.beam import run_beam
+from calibrate.beam.display import files
 
 BEAM = {
     "length": 3000,

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.beam.analysis import BeamAnalysis
-from calibrate.beam.elastic import Imperfect
+from calibrate.beam.analyses.beam import BeamAnalysis
+from calibrate.beam.analyses.elastic import Imperfect
+from calibrate.beam.analyses.sweep import SweepResult
+from calibrate.beam.display.shell import shell_content
+from calibrate.beam.display.ultimate import ultimate_content
 from calibrate.beam.findings import BeamFindings
-from calibrate.beam.shell.display import shell_content
-from calibrate.beam.sweep import SweepResult
-from calibrate.beam.ultimate_display import ultimate_content
 from calibrate.mechanics.beam import Response
 from calibrate.settings.validation import FORMAT
 

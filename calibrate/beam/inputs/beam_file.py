@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from calibrate.beam.shell_settings import ShellSettings
-from calibrate.beam.steel import with_steel
-from calibrate.beam.strength import ACROSS, Strength, with_panels
-from calibrate.beam.ultimate_settings import UltimateSettings
-from calibrate.beam.units import (
+from calibrate.beam.inputs.shell import ShellSettings
+from calibrate.beam.inputs.steel import with_steel
+from calibrate.beam.inputs.strength import ACROSS, Strength, with_panels
+from calibrate.beam.inputs.ultimate import UltimateSettings
+from calibrate.beam.inputs.units import (
     NOT_NEGATIVE,
     POSITIVE,
     Area,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from calibrate.beam.settings import SecondOrderSettings
+from calibrate.beam.inputs.beam_file import SecondOrderSettings
 
 
 class HeadlineRow(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from calibrate.beam.units import measure
+from calibrate.beam.inputs.units import measure
 from calibrate.errors import InputError
 from calibrate.models.steel import E_STEEL, G_STEEL, grade_strength, nominal_yield_strength, rolled_profile
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from calibrate.arrays import Array
-from calibrate.beam.analysis import BeamAnalysis
-from calibrate.beam.content import beam_content, curves, heading, shown, sweep_table
-from calibrate.beam.figures import beam_figure, second_order_figure, sweep_figure
+from calibrate.beam.analyses.beam import BeamAnalysis
+from calibrate.beam.display.content import beam_content, curves, heading, shown, sweep_table
+from calibrate.beam.display.figures import beam_figure, second_order_figure, sweep_figure
+from calibrate.beam.display.shell_figures import mode_figure, path_figure
+from calibrate.beam.display.ultimate_figure import ultimate_files
 from calibrate.beam.findings import BeamFindings
 from calibrate.beam.shell import ShellAnalysis
-from calibrate.beam.shell.figures import mode_figure, path_figure
-from calibrate.beam.ultimate_figure import ultimate_files
 from calibrate.output.plotting import figure_files
 from calibrate.output.text import csv_bytes, to_json
 

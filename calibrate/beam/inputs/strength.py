@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from calibrate.beam.units import POSITIVE, PoissonsRatio, Ratio, Stress, measure
+from calibrate.beam.inputs.units import POSITIVE, PoissonsRatio, Ratio, Stress, measure
 from calibrate.errors import InputError, listing
 from calibrate.models.davalos_sections import catalogue_dimensions, catalogue_panels
 from calibrate.models.frp_inputs import layup_panels

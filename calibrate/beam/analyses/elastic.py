@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from calibrate.beam.settings import BeamFile, SecondOrderSettings
-from calibrate.beam.setup import Profile, beam_of, bow_of, profile_of
+from calibrate.beam.analyses.setup import Profile, beam_of, bow_of, profile_of
+from calibrate.beam.inputs.beam_file import BeamFile, SecondOrderSettings
 from calibrate.mechanics.beam import Beam, Buckling, Diagrams, Limit, PointLoad, Response, SecondOrder, buckle, diagrams
 from calibrate.mechanics.beam.reference import Segment, critical_segment
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from calibrate.beam.units import NOT_NEGATIVE, Distance, Force, OfLength, Ratio, Stress, measure
+from calibrate.beam.inputs.units import NOT_NEGATIVE, Distance, Force, OfLength, Ratio, Stress, measure
 from calibrate.errors import InputError, suggestion
 from calibrate.mechanics.ultimate.residual import REFERENCE_STRESS, ResidualStress, rolled_stress, welded_stress
 from calibrate.settings.validation import SettingsTable

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from calibrate.beam.display.text import HeadlineRow, figures, headline, limit_titles
 from calibrate.beam.shell.analysis import ShellAnalysis, ShellSecondOrder, State
-from calibrate.beam.text import HeadlineRow, figures, headline, limit_titles
 from calibrate.output.console import blocks, paragraph
 from calibrate.output.text import text_table
 

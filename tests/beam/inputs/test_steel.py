@@ -3,7 +3,7 @@ from pytest import approx
 
 from calibrate import InputError, run_beam
 from calibrate.beam import BeamFile
-from calibrate.beam.analysis import analyse
+from calibrate.beam.analyses.beam import analyse
 
 BEAM = {
     "length": 5000,

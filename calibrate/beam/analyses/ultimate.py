@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import beam_of, bow_of, profile_of
-from calibrate.beam.ultimate_limits import Plate, governing_plate, shear_resistance
+from calibrate.beam.analyses.setup import beam_of, bow_of, profile_of
+from calibrate.beam.analyses.ultimate_limits import Plate, governing_plate, shear_resistance
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError, Notice, listing
 from calibrate.mechanics.beam import diagrams
 from calibrate.mechanics.sections import I_SHAPE, shape_codes

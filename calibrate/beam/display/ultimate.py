@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from calibrate.arrays import Array
-from calibrate.beam.text import HeadlineRow, headline
-from calibrate.beam.ultimate import Ultimate
+from calibrate.beam.analyses.ultimate import Ultimate
+from calibrate.beam.display.text import HeadlineRow, headline
 from calibrate.mechanics.ultimate import Member, Outcome
 from calibrate.output.console import paragraph
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from calibrate.beam.settings import BeamFile, CrossSection, Load, Restraint, SecondOrderSettings
-from calibrate.beam.ultimate_settings import UltimateSettings
-from calibrate.beam.units import OfLength
+from calibrate.beam.inputs.beam_file import BeamFile, CrossSection, Load, Restraint, SecondOrderSettings
+from calibrate.beam.inputs.ultimate import UltimateSettings
+from calibrate.beam.inputs.units import OfLength
 from calibrate.errors import InputError
 from calibrate.mechanics.beam import RIGID, Beam, Bow, Brace, DistributedLoad, PointLoad, Section, Support
 from calibrate.mechanics.beam.model import end_plate_stiffness

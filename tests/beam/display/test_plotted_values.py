@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from calibrate.beam import run_beam
-from calibrate.beam.figures import beam_figure, sweep_figure
+from calibrate.beam.display.figures import beam_figure, sweep_figure
 
 BEAM = {
     "length": 3000,

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate.beam.elastic import ElasticAnalysis, analyse_elastic
-from calibrate.beam.limit_states import LimitStates, limit_states
-from calibrate.beam.notices import input_notices
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import solver_section
-from calibrate.beam.ultimate import BeyondBeamElements, Ultimate, analyse_ultimate
+from calibrate.beam.analyses.elastic import ElasticAnalysis, analyse_elastic
+from calibrate.beam.analyses.limit_states import LimitStates, limit_states
+from calibrate.beam.analyses.notices import input_notices
+from calibrate.beam.analyses.setup import solver_section
+from calibrate.beam.analyses.ultimate import BeyondBeamElements, Ultimate, analyse_ultimate
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import InputError, Notice
 from calibrate.mechanics.beam import buckle
 from calibrate.output.text import fields_of

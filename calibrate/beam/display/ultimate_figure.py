@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from calibrate.arrays import Array
-from calibrate.beam.ultimate import Ultimate
-from calibrate.beam.ultimate_display import largest_displacements
+from calibrate.beam.analyses.ultimate import Ultimate
+from calibrate.beam.display.ultimate import largest_displacements
 from calibrate.mechanics.ultimate.fibres import BOTTOM_FLANGE, TOP_FLANGE, WEB
 from calibrate.output.plotting import (
     BLUE,

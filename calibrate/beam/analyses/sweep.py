@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.beam.analysis import BeamAnalysis, analyse
-from calibrate.beam.settings import (
+from calibrate.beam.analyses.beam import BeamAnalysis, analyse
+from calibrate.beam.inputs.beam_file import (
     BeamFile,
     CrossSection,
     EndPlate,
@@ -20,9 +20,9 @@ from calibrate.beam.settings import (
     Springs,
     Sweep,
 )
-from calibrate.beam.strength import ACROSS, Strength
-from calibrate.beam.ultimate_settings import UltimateSettings
-from calibrate.beam.units import OfLength
+from calibrate.beam.inputs.strength import ACROSS, Strength
+from calibrate.beam.inputs.ultimate import UltimateSettings
+from calibrate.beam.inputs.units import OfLength
 from calibrate.errors import InputError, Notice, listing, suggestion
 from calibrate.mechanics.beam.batch import NoBendingError
 from calibrate.settings.validation import SettingsTable, validated

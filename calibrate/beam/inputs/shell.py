@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from calibrate.beam.units import NOT_NEGATIVE, Length, PoissonsRatio, Size, Stress
+from calibrate.beam.inputs.units import NOT_NEGATIVE, Length, PoissonsRatio, Size, Stress
 from calibrate.errors import InputError
 from calibrate.settings.validation import SettingsTable
 

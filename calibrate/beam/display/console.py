@@ -2,15 +2,15 @@
 
 import math
 
-from calibrate.beam.analysis import BeamAnalysis
-from calibrate.beam.content import heading, largest_values, peak_index, shown, state_labels, sweep_table
-from calibrate.beam.elastic import Imperfect
+from calibrate.beam.analyses.beam import BeamAnalysis
+from calibrate.beam.analyses.elastic import Imperfect
+from calibrate.beam.analyses.limit_states import LimitStates
+from calibrate.beam.analyses.sweep import SweepResult
+from calibrate.beam.display.content import heading, largest_values, peak_index, shown, state_labels, sweep_table
+from calibrate.beam.display.shell import shell_text
+from calibrate.beam.display.text import HeadlineRow, figures, headline, limit_titles
+from calibrate.beam.display.ultimate import ultimate_text
 from calibrate.beam.findings import BeamFindings
-from calibrate.beam.limit_states import LimitStates
-from calibrate.beam.shell.display import shell_text
-from calibrate.beam.sweep import SweepResult
-from calibrate.beam.text import HeadlineRow, figures, headline, limit_titles
-from calibrate.beam.ultimate_display import ultimate_text
 from calibrate.output.console import blocks, paragraph, warning_lines
 from calibrate.output.text import one_line, text_table
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from calibrate.arrays import Numbers
-from calibrate.beam.elastic import ElasticAnalysis
-from calibrate.beam.setup import bow_of
-from calibrate.beam.strength import Strength
+from calibrate.beam.analyses.elastic import ElasticAnalysis
+from calibrate.beam.analyses.setup import bow_of
+from calibrate.beam.inputs.strength import Strength
 from calibrate.errors import InputError, Notice, listing
 from calibrate.mechanics.beam import RIGID, Beam, Brace, PointLoad, SecondOrder, Support
 from calibrate.mechanics.local_buckling import local_buckling_stress

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calibrate.arrays import Array
-from calibrate.beam.analysis import BeamAnalysis
-from calibrate.beam.content import curves, heading, shown, state_labels, sweep_heading, sweep_rows
-from calibrate.beam.sweep import SweepResult
+from calibrate.beam.analyses.beam import BeamAnalysis
+from calibrate.beam.analyses.sweep import SweepResult
+from calibrate.beam.display.content import curves, heading, shown, state_labels, sweep_heading, sweep_rows
 from calibrate.mechanics.beam import Beam, Brace, DistributedLoad, PointLoad, Response, Support
 from calibrate.output.plotting import (
     BLUE,

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from calibrate.beam.settings import BeamFile
-from calibrate.beam.setup import Profile
+from calibrate.beam.analyses.setup import Profile
+from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.errors import Notice
 from calibrate.mechanics.beam import Beam, PointLoad
 from calibrate.mechanics.rows import RowNotice

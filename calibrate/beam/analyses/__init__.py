@@ -1,0 +1,1 @@
+"""A beam by beam elements and design rules: elastic, ultimate, its limit states, and sweeps."""

@@ -1,0 +1,1 @@
+"""A beam's results as text, JSON, figures and files."""
