@@ -13,10 +13,9 @@ import subprocess
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from queue import Empty, SimpleQueue
@@ -26,11 +25,10 @@ from typing import IO, Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
 Send: TypeAlias = Callable[[Any], None]
-Job: TypeAlias = Callable[[Send], Any]
-"""It is pickled, so it is a module's function, or a partial of one."""
 _POLL_SECONDS = 0.01
 _SECONDS_TO_UNWIND = 3
-_SHUTDOWN = -1
+_IDLE, _SHUTDOWN = 0, -1
+"""In the place of a job's ticket."""
 
 
 class WorkerDied(Exception):
@@ -44,18 +42,30 @@ class Worker:
         """`environment` holds defaults for the variables that the user has not set."""
         self._environment, self._lock = environment or {}, Lock()
         self._ticket, self._is_closed = 0, False
-        self._current: tuple[Future[Any], Send] | None = None
+        self._current: tuple[Future[Any], Any] | None = None
         self._start()
 
-    def submit(self, job: Job, receive: Send = lambda message: None) -> Future[Any]:
-        """Stop any job, and begin this one. Another thread gives its messages to `receive`."""
-        future = Future[Any]()
-        self._order(pickle.dumps(job), (future, receive))
+    def submit(self, job: Callable[..., T], receive: Send | None = None) -> Future[T]:
+        """Cancel any job, and begin this one. It is pickled, so it is a module's function, or a partial of one.
+
+        With `receive`, the job is given a function that sends messages there, to another thread.
+        """
+        future, content = Future[T](), pickle.dumps(job)
+        with self._lock:
+            if self._current:
+                self._current[0].cancel()
+            if self._process.poll() is not None and not self._is_closed:
+                self._start()
+            self._ticket, self._current = self._ticket + 1, (future, receive)
+            with suppress(OSError, ValueError):  # it has just ended, which `_listen` reports
+                self._orders.write(pickle.dumps((self._ticket, content, receive is not None)))
+                self._orders.flush()
+            if self._is_closed:
+                future.cancel()
         return future
 
     def stop(self) -> None:
-        """Interrupt the job, and cancel its future."""
-        self._order(None, None)
+        self.submit(int)  # a job that does nothing
 
     def close(self) -> None:
         """A job first unwinds, which ends its CalculiX and removes its temporary folder."""
@@ -64,20 +74,6 @@ class Worker:
             self._orders.close()
         self.stop()
         self._process.wait()
-
-    def _order(self, job: bytes | None, current: tuple[Future[Any], Send] | None) -> None:
-        with self._lock:
-            if self._current:
-                self._current[0].cancel()
-            self._ticket, self._current = self._ticket + 1, current
-            if not self._is_closed:
-                if self._process.poll() is not None:
-                    self._start()
-                with suppress(OSError, ValueError):  # it has just died, which `_listen` reports
-                    self._orders.write(pickle.dumps((self._ticket, job)))
-                    self._orders.flush()
-            elif current:
-                current[0].cancel()
 
     def _start(self) -> None:
         """It imports from where this process does, and not from the user's folder. Ctrl-C reaches the parent alone."""
@@ -104,7 +100,7 @@ class Worker:
 
     def _deliver(self, ticket: int | None, kind: str, content: Any) -> None:
         with self._lock:
-            if ticket != self._ticket or not self._current:
+            if ticket != self._ticket or not self._current or self._is_closed:
                 return
             future, receive = self._current
             if kind != "message":
@@ -124,12 +120,11 @@ class Pool:
     def submit(self, call: Callable[[], T]) -> Future[T]:
         return self._threads.submit(self._call, call)
 
-    def results(self, calls: Iterable[Callable[[], T]]) -> Iterator[T]:
+    def results(self, calls: Sequence[Callable[[], T]]) -> Iterator[T]:
         """Yield them in the order in which they come."""
-        finished, waiting = SimpleQueue[Future[T]](), 0
+        finished, waiting = SimpleQueue[Future[T]](), len(calls)
         for call in calls:
             self.submit(call).add_done_callback(finished.put)
-            waiting += 1
         while waiting:
             with suppress(Empty):  # on Windows, Ctrl-C cannot end an endless wait
                 yield finished.get(timeout=10 * _POLL_SECONDS).result()
@@ -143,7 +138,7 @@ class Pool:
     def _call(self, call: Callable[[], Any]) -> Any:
         worker = self._idle.get()
         try:
-            return worker.submit(partial(_silently, call)).result()
+            return worker.submit(call).result()
         finally:
             self._idle.put(worker)
 
@@ -155,24 +150,11 @@ def _unpickled(pipe: IO[bytes]) -> Iterator[Any]:
             yield pickle.load(pipe)
 
 
-def _silently(call: Callable[[], T], send: Send) -> T:
-    return call()
-
-
-@dataclass
-class _Tickets:
-    wanted: int = 0
-    running: int | None = None
-
-    @property
-    def is_outdated(self) -> bool:
-        return self.running not in (None, self.wanted)
-
-
 def _serve() -> None:
     """Jobs run in the main thread, which alone can be interrupted. Other threads hold the pipes."""
     gc.set_threshold(200_000)  # as for the commands
-    tickets, inbox, outbox = _Tickets(), SimpleQueue[tuple[int, bytes | None]](), SimpleQueue[bytes]()
+    inbox, outbox = SimpleQueue[tuple[int, bytes, bool]](), SimpleQueue[bytes]()
+    wanted = running = _IDLE
     # A job may print. And on Windows, a thread that waits at the standard input blocks the import of compiled code.
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
@@ -180,19 +162,20 @@ def _serve() -> None:
 
     def interrupt(number: int, frame: FrameType | None) -> None:
         is_cleaning_up = isinstance(sys.exception(), KeyboardInterrupt)
-        if tickets.is_outdated and not is_cleaning_up and (tickets.wanted == _SHUTDOWN or not _is_importing(frame)):
+        if running not in (_IDLE, wanted) and not is_cleaning_up and (wanted == _SHUTDOWN or not _is_importing(frame)):
             raise KeyboardInterrupt
 
     def keep_interrupting() -> None:
         """An interrupt that lands in a finaliser is lost, so they go on until one is heard."""
-        while tickets.is_outdated:
+        while running not in (_IDLE, wanted):
             _thread.interrupt_main()
             time.sleep(_POLL_SECONDS)
 
     def take_orders() -> None:
-        for ticket, job in chain(_unpickled(orders), [(_SHUTDOWN, None)]):
-            tickets.wanted = ticket
-            inbox.put((ticket, job))
+        nonlocal wanted
+        for order in chain(_unpickled(orders), [(_SHUTDOWN, b"", False)]):
+            wanted = order[0]
+            inbox.put(order)
             Thread(target=keep_interrupting, daemon=True).start()
         time.sleep(_SECONDS_TO_UNWIND)
         os._exit(1)
@@ -210,14 +193,15 @@ def _serve() -> None:
     signal.signal(signal.SIGINT, interrupt)
     Thread(target=take_orders, daemon=True).start()
     Thread(target=send_answers, daemon=True).start()
-    for ticket, job in iter(inbox.get, (_SHUTDOWN, None)):
+    while wanted != _SHUTDOWN:
+        ticket, job, has_messages = inbox.get()
         try:
-            tickets.running = ticket
-            if job and not tickets.is_outdated:
-                _run(job, partial(answer, ticket))
-            tickets.running = None
+            running = ticket
+            if running == wanted != _SHUTDOWN:
+                _run(job, partial(answer, ticket), has_messages)
+            running = _IDLE
         except KeyboardInterrupt:
-            tickets.running = None
+            running = _IDLE
     os._exit(0)
 
 
@@ -226,9 +210,10 @@ def _is_importing(frame: FrameType | None) -> bool:
     return any(caller.f_code.co_filename.startswith("<frozen importlib") for caller, _ in traceback.walk_stack(frame))
 
 
-def _run(job: bytes, answer: Callable[[str, Any], None]) -> None:
+def _run(job: bytes, answer: Callable[[str, Any], None], has_messages: bool) -> None:
     try:
-        answer("result", pickle.loads(job)(partial(answer, "message")))
+        call = pickle.loads(job)
+        answer("result", call(partial(answer, "message")) if has_messages else call())
     except Exception as error:
         portable: Exception = RuntimeError(repr(error))
         with suppress(Exception):

@@ -1,14 +1,16 @@
 """A second process for long work, so that the page stays quick and the work can be stopped."""
 
 import traceback
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 from calibrate import processes
-from calibrate.processes import Job as Job
-from calibrate.processes import Send as Send
 
+Send: TypeAlias = processes.Send
+Job: TypeAlias = Callable[[Send], None]
 OWN_FAULT = "This is a fault of calibrate, not of your study. Please report it: {!r}"
 
 

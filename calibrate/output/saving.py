@@ -8,7 +8,7 @@ from typing import Self
 from matplotlib.figure import Figure
 
 from calibrate.output.plotting import Images, images_of
-from calibrate.processes import Pool, Send
+from calibrate.processes import Pool
 
 _MOST_WORKERS = 4
 """More would wait for figures to be drawn."""
@@ -45,5 +45,5 @@ class FigureSaver:
         }
 
 
-def _get_ready(send: Send) -> None:
+def _get_ready() -> None:
     """A worker that takes this job has imported matplotlib before the first figure arrives."""

@@ -27,7 +27,7 @@ def on_this_machine(work: Work, batches: Sequence[Sequence[Case]], workers: int)
         return
     try:
         with closing(Pool(workers, _ONE_THREAD)) as pool:
-            yield from pool.results(partial(work, batch) for batch in batches)
+            yield from pool.results([partial(work, batch) for batch in batches])
     except WorkerDied:
         raise InputError(f"A process was ended, perhaps for lack of memory. {_KEPT}, with fewer --workers.") from None
 
