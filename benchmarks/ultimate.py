@@ -9,7 +9,7 @@ import numpy as np
 
 from calibrate.beam.analyses.ultimate import analyse_cases, ultimate_case
 from calibrate.beam.inputs.beam_file import BeamFile
-from calibrate.beam.shell import find_program, shell_resistance
+from calibrate.beam.shell import find_program, shell_failure
 from calibrate.errors import InputError
 from validation.ultimate_members import load_factors
 
@@ -45,7 +45,7 @@ def by_shells(file: BeamFile, program: Path) -> float:
     clock = time.perf_counter if os.name == "nt" else lambda: sum(os.times()[:4])
     start = clock()
     with tempfile.TemporaryDirectory() as folder:
-        shell_resistance(file, program, Path(folder))
+        shell_failure(file, program, Path(folder))
     return clock() - start
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from calibrate.simulate import engines, simulate
+from calibrate.simulate import engines, simulate, simulation_text
+from calibrate.simulate.table import results_table
 
 FOLDER = Path(__file__).parent / "release-1.1.0"
 
@@ -20,3 +21,8 @@ def test_a_half_finished_simulation_goes_on_without_redoing_a_case(tmp_path, mon
     case, result = simulation.succeeded[0]
     assert case.name == "IPE 200/S235/midspan-point/top/λ 0.8/sample 1"
     assert result.values["ultimate"] == pytest.approx(45027472.572360404, rel=1e-12)
+
+    table = results_table(simulation)
+    assert table["L [mm]"].notna().all()  # also for the failed cases, of which the release kept no inputs
+    assert table["twist_sim [°]"].notna().tolist() == [False] * 12 + [True] * 4
+    assert "no twist and no deflection for 4 results" in simulation_text(simulation)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.beam import BeamFile, run_beam
-from calibrate.beam.shell import shell_resistance
+from calibrate.beam.shell import shell_failure
 from validation.mechanics_shells import BETWEEN_RODS, OVERHANGS
 
 POSITIONS = {"TF": "top", "SC": "shear-centre", "BF": "bottom"}
@@ -91,4 +91,4 @@ def limiting_load(beam: BeamKeys, bow: float, eccentricity: float = 0.0) -> floa
     loads = [beam["loads"][0] | {"eccentricity": eccentricity}]
     file = BeamFile.model_validate(beam | {"loads": loads, "second_order": {"bow": share, "limit_twist": 3}})
     with tempfile.TemporaryDirectory() as folder:
-        return shell_resistance(file, None, Path(folder))
+        return shell_failure(file, None, Path(folder)).load_factor

@@ -6,7 +6,7 @@ from typing import Any
 
 from calibrate.beam import BeamFile
 from calibrate.beam.analyses.elastic import analyse_elastic
-from calibrate.beam.shell import shell_resistance
+from calibrate.beam.shell import shell_failure
 from validation.checks import Check, Topic
 from validation.stored import Stored
 
@@ -71,7 +71,7 @@ def ultimate_moment(beam: dict[str, Any]) -> float:
     """Return the shell model's M_u in kN·m."""
     file = BeamFile.model_validate(beam)
     with tempfile.TemporaryDirectory() as folder:
-        load_factor = shell_resistance(file, None, Path(folder))
+        load_factor = shell_failure(file, None, Path(folder)).load_factor
     return load_factor * abs(analyse_elastic(file).diagrams.moment).max() / 1e6
 
 

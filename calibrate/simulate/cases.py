@@ -18,10 +18,11 @@ from calibrate.models.steel import Statistic, annex_e_statistics
 from calibrate.settings.validation import validated
 from calibrate.simulate.loadings import FORKS, has_height, named_loading
 from calibrate.simulate.plan import SCATTERING, Plan
-from calibrate.version import __version__
 
 # Any length serves to check a case's keys.
 _TRIAL_LENGTH = 5000
+# The last release that changed a case's result. Raising it makes every stored case be analysed again.
+_RESULTS_SINCE = "1.1.0"
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Case:
     @cached_property
     def key(self) -> str:
         """Changes with all that the result depends on, and with nothing else."""
-        inputs = [__version__, self.engine, self.beam, self.sigma_loc, self.slenderness, self.factors]
+        inputs = [_RESULTS_SINCE, self.engine, self.beam, self.sigma_loc, self.slenderness, self.factors]
         return hashlib.sha256(json.dumps(inputs, sort_keys=True, default=str).encode()).hexdigest()[:24]
 
     def nominal_file(self, where: str = "The case") -> BeamFile:

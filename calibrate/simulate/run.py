@@ -9,7 +9,7 @@ from pathlib import Path
 from calibrate.beam.shell import find_program
 from calibrate.cores import cores
 from calibrate.simulate.cases import Case, cases_of
-from calibrate.simulate.engines import CASES_AT_ONCE, CaseResult, analyse
+from calibrate.simulate.engines import CASES_AT_ONCE, CaseResult, analyse, specimens_of
 from calibrate.simulate.plan import Plan, load_plan
 from calibrate.simulate.store import finished_cases, keep
 from calibrate.simulate.workers import on_cluster, on_this_machine
@@ -59,6 +59,7 @@ def simulate(
     results = {key: kept for key, kept in finished_cases(folder).items() if not (retry_failed and kept.failure)}
     waiting = list({case.key: case for case in cases if case.key not in results}.values())
     resumed = sum(case.key in results for case in cases)
+    results |= _with_inputs(cases, results)
     if waiting:
         if plan.plan.engine == "shells" and not scheduler:
             ccx = find_program(ccx)
@@ -66,7 +67,8 @@ def simulate(
         keep(folder, [])
         size = CASES_AT_ONCE[plan.plan.engine]
         batches = [waiting[start : start + size] for start in range(0, len(waiting), size)]
-        work = partial(analyse, program=ccx, version=__version__)
+        # As text with forward slashes, since a worker on Linux can read no path of Windows.
+        work = partial(analyse, program=ccx.as_posix() if ccx else None, version=__version__)
         runs = on_cluster(work, batches, scheduler) if scheduler else on_this_machine(work, batches, workers or cores())
         progress(done := len(cases) - len(waiting), len(cases))
         with closing(runs):
@@ -75,3 +77,9 @@ def simulate(
                 results |= {result.key: replace(result, decks=b"") for result in finished}
                 progress(done := done + len(finished), len(cases))
     return Simulation(plan.title or source.stem, plan, cases, results, resumed)
+
+
+def _with_inputs(cases: list[Case], results: dict[str, CaseResult]) -> dict[str, CaseResult]:
+    """Release 1.1.0 kept only the reason of a failed case. Its inputs need no nonlinear analysis."""
+    specimens, _ = specimens_of(case for case in cases if case.key in results and not results[case.key].values)
+    return {key: replace(results[key], values=specimen.values) for key, specimen in specimens.items()}

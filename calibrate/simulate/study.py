@@ -7,7 +7,7 @@ from calibrate.output.text import one_line
 from calibrate.settings.validation import FORMAT
 from calibrate.simulate.cases import statistics
 from calibrate.simulate.run import Simulation
-from calibrate.simulate.table import label_column, result_symbol
+from calibrate.simulate.table import FAILURE, label_column, result_symbol
 from calibrate.simulate.wording import label
 from calibrate.simulate.workbook import HEADER_ROW, SHEET
 
@@ -30,6 +30,7 @@ def study_text(simulation: Simulation) -> str:
         f'format = {FORMAT}\ntitle = {title}\nnote = "{label(simulation)}"',
         f'[data]\nfile = "{WORKBOOK}"\nsheet = "{SHEET}"\nheader_row = {HEADER_ROW}\nsimulated = true\nid = "id"\n'
         f'r_e = "{result_symbol(simulation)[0]}_u"\ngroup_by = {json.dumps(groups)}'
+        + (f'\nremarks = "{FAILURE}"' if simulation.failed else "")
         + ("" if simulation.plan.of_columns or _by_the_standard(simulation) else f"\nunused = {json.dumps(_ANALYSED)}"),
         *_models(simulation),
         '[fit]\nmethod = "least-squares"' + ("" if simulation.of_steel else "\nfree_plateau = true"),

@@ -1,5 +1,7 @@
-"""The cases that have a result, as the table that a study reads."""
+"""The cases, as the table that a study reads."""
 
+import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from calibrate.simulate.run import Simulation
 from calibrate.simulate.store import deck_name
 
 ENGINES = {"beams": "beam elements", "shells": "CalculiX shells"}
+FAILURE = "failure"
+"""The column that holds the reason why a case has no result."""
 _UNITS = dict.fromkeys(("L", "z_g", "h", "b", "t_w", "t_f", "r", "b_bottom", "t_f_bottom", "bow"), "mm")
 _UNITS |= dict.fromkeys(("f_y", "E", "G"), "MPa")
 _DIMENSIONS = ("h", "b", "t_w", "t_f", "r")
@@ -29,29 +33,21 @@ def result_symbol(simulation: Simulation) -> tuple[str, str, float]:
 
 
 def results_table(simulation: Simulation) -> pd.DataFrame:
-    """Return a row for each case with a result. A column that is empty throughout is left out."""
-    rows = [_row(simulation, case, result) for case, result in simulation.succeeded]
-    table = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    """Return a row for each case, also for a failed one. A column that is empty throughout is left out."""
+    table = pd.DataFrame([_row(simulation, case, simulation.results[case.key]) for case in simulation.cases])
     # The steel rules derive G from E, and so let it scatter with E, unless a column gives it.
-    if rows and simulation.of_steel and np.allclose(table["G [MPa]"], table["E [MPa]"] * G_STEEL / E_STEEL):
+    if simulation.of_steel and np.allclose(table["G [MPa]"], table["E [MPa]"] * G_STEEL / E_STEEL, equal_nan=True):
         del table["G [MPa]"]
-    return table
-
-
-def failures_table(simulation: Simulation) -> pd.DataFrame:
-    rows = [{"id": case.name, "reason": reason, "decks": _decks(case)} for case, reason in simulation.failed]
-    return pd.DataFrame(rows).dropna(axis="columns", how="all")
-
-
-def _decks(case: Case) -> str | None:
-    return deck_name(case.key) if case.engine == "shells" else None
+    return table.dropna(axis="columns", how="all")
 
 
 def _row(simulation: Simulation, case: Case, result: CaseResult) -> dict[str, Any]:
-    values, label = result.values, label_column(simulation)
+    values: dict[str, Any] = defaultdict(lambda: math.nan, result.values)
+    label = label_column(simulation)
     symbol, unit, factor = result_symbol(simulation)
     # The steel rules look up the nominal values of a catalogue's profile and of a grade, and must be told the others.
     nominal = [*(_DIMENSIONS if label == "section" else ()), *(() if case.grade else ("f_y",))]
+    of_nominal = result.values.get("nominal", {})
     residual_stress = case.beam.get("ultimate", {}).get("residual_stress")
     return {
         "id": case.name,
@@ -64,12 +60,17 @@ def _row(simulation: Simulation, case: Case, result: CaseResult) -> dict[str, An
         "planned_slenderness": case.slenderness,
         "sample": case.sample,
         **{f"{name} [{unit}]": values[name] for name, unit in _UNITS.items()},
-        **{f"{name}_nom [{_UNITS[name]}]": values["nominal"][name] for name in nominal if simulation.of_steel},
+        **{f"{name}_nom [{_UNITS[name]}]": of_nominal.get(name) for name in nominal if simulation.of_steel},
         f"{symbol}_R_sim [{unit}]": values["resistance"] / factor,
         f"{symbol}_cr_sim [{unit}]": values["critical"] / factor,
         f"{symbol}_u [{unit}]": values["ultimate"] / factor,
         "slenderness_sim": (values["resistance"] / values["critical"]) ** 0.5,
         "chi_sim": values["ultimate"] / values["resistance"],
+        "ended_by": result.values.get("criterion"),
+        "twist_sim [°]": math.degrees(values["twist"]),
+        "deflection_sim [mm]": values["deflection"],
+        "flag": ", ".join(notice.code.removeprefix("ultimate-") for notice in result.flags) or None,
+        FAILURE: result.failure,
         "warnings": " ".join(result.warnings) or None,
-        "decks": _decks(case),
+        "decks": deck_name(case.key) if case.engine == "shells" else None,
     }

@@ -1,6 +1,7 @@
 """What the workbook, the study and the console say about a simulation."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from calibrate.models.steel import ANNEX_E_STANDING
 from calibrate.output.console import blocks, paragraph
@@ -46,26 +47,39 @@ def simulation_text(simulation: Simulation) -> str:
     failed, succeeded = simulation.failed, simulation.succeeded
     resumed = f" {simulation.resumed:,} of them were kept from an earlier call." if simulation.resumed else ""
     tally = f"{count(len(simulation.cases), 'case')}: {len(succeeded):,} with a result, {len(failed):,} failed."
+    flagged = [(case.name, notice.message) for case, result in succeeded for notice in result.flags]
     warned = [(case.name, message) for case, result in succeeded for message in result.warnings]
     return blocks(
         [one_line(simulation.title), paragraph(label(simulation))],
         tally + resumed,
-        _reductions(simulation),
-        [paragraph(sentence) for sentence in assumptions(simulation)],
+        _by_slenderness(simulation) if succeeded else "",
+        [paragraph(sentence) for sentence in [*_gaps(simulation), *assumptions(simulation)]],
         _by_message("Failed cases", [(case.name, reason) for case, reason in failed]),
+        _by_message("Flagged results", flagged),
         _by_message("Warnings", warned),
     )
 
 
-def _reductions(simulation: Simulation) -> str:
+def _by_slenderness(simulation: Simulation) -> str:
     found = defaultdict(list)
-    for case, result in simulation.succeeded:
-        found[case.slenderness].append(result.values["ultimate"] / result.values["resistance"])
-    rows = [
-        {"Planned λ": f"{slenderness:g}", "Results": len(chis), "Lowest χ": min(chis), "Highest χ": max(chis)}
-        for slenderness, chis in sorted(found.items())
-    ]
-    return text_table(list(rows[0]), [list(row.values()) for row in rows]) if rows else ""
+    for case in simulation.cases:
+        found[case.slenderness].append(simulation.results[case.key])
+    rows = []
+    for slenderness, results in sorted(found.items()):
+        chis = [each.values["ultimate"] / each.values["resistance"] for each in results if each.failure is None]
+        counts = len(chis), len(results) - len(chis), sum(bool(each.flags) for each in results)
+        rows.append([f"{slenderness:g}", *counts, min(chis, default=None), max(chis, default=None)])
+    return text_table(["Planned λ", "Results", "Failed", "Flagged", "Lowest χ", "Highest χ"], rows)
+
+
+def _gaps(simulation: Simulation) -> Iterator[str]:
+    if unfinished := sum(not simulation.results[case.key].is_final for case in simulation.cases):
+        yield f"CalculiX itself failed in {count(unfinished, 'case')}. The same command tries that again."
+    if unmeasured := sum("twist" not in result.values for _, result in simulation.succeeded):
+        yield (
+            f"An earlier release recorded no twist and no deflection for {count(unmeasured, 'result')}, and so a large "
+            "one is not flagged there. To record them, run the plan with another --out."
+        )
 
 
 def _by_message(title: str, entries: list[tuple[str, str]]) -> list[str]:

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from calibrate.simulate.cases import statistics
 from calibrate.simulate.run import Simulation
-from calibrate.simulate.table import failures_table, results_table
+from calibrate.simulate.table import results_table
 from calibrate.simulate.wording import assumptions, label
 from calibrate.version import __version__
 
@@ -26,7 +26,6 @@ def workbook_bytes(simulation: Simulation) -> bytes:
     stated = [f"{key}: {json.dumps(value, ensure_ascii=False, default=str)}" for key, value in keys.items()]
     sheets = {
         SHEET: results_table(simulation),
-        "Failed cases": failures_table(simulation),
         "Statistics": _statistics_table(simulation),
         "About": pd.DataFrame({"About these simulations": [*about, *stated]}),
     }

@@ -1,10 +1,12 @@
 """Where the cases are analysed: in this process, on this machine's cores, or on a Dask cluster."""
 
 import importlib
+import time
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
-from typing import TypeAlias
+from queue import Empty, SimpleQueue
+from typing import Any, TypeAlias
 
 from calibrate.errors import InputError
 from calibrate.processes import Pool, WorkerDied
@@ -16,6 +18,7 @@ Finished: TypeAlias = Generator[list[CaseResult], None, None]
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SECONDS_TO_CONNECT = 10
+_SECONDS_WITHOUT_WORKERS = 15
 _KEPT = "The finished cases are kept: call again to go on"
 
 
@@ -44,10 +47,13 @@ def on_cluster(work: Work, batches: Sequence[Sequence[Case]], scheduler: str) ->
         message = f"No Dask scheduler answers at {scheduler}. Start it, and give its address like tcp://HOST:8786."
         raise InputError(message) from None
     with client:
+        finished = SimpleQueue[Any]()
         futures = [client.submit(work, batch, pure=False) for batch in batches]
+        for future in futures:
+            future.add_done_callback(finished.put)
         try:
-            for future in distributed.as_completed(futures, loop=client.loop):
-                yield future.result()
+            for _ in futures:
+                yield _next_finished(finished, client, scheduler).result()
         except InputError:
             raise
         except Exception as error:
@@ -55,3 +61,16 @@ def on_cluster(work: Work, batches: Sequence[Sequence[Case]], scheduler: str) ->
                 f"The cluster failed ({type(error).__name__}: {error}). Every worker and the scheduler need this "
                 f"version of calibrate. {_KEPT}."
             ) from None
+
+
+def _next_finished(finished: SimpleQueue[Any], client: Any, scheduler: str) -> Any:
+    """Dask would wait for good, in silence, if the cluster had no workers or had lost them all."""
+    last_seen = time.monotonic()
+    while time.monotonic() - last_seen < _SECONDS_WITHOUT_WORKERS:
+        with suppress(Empty):
+            return finished.get(timeout=_SECONDS_WITHOUT_WORKERS / 30)
+        if client.nthreads():
+            last_seen = time.monotonic()
+    raise InputError(
+        f"The Dask scheduler at {scheduler} has no workers. Start some with: dask worker {scheduler}. {_KEPT}."
+    )

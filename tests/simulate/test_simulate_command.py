@@ -1,4 +1,6 @@
+import json
 import os
+import pickle
 import shutil
 import signal
 import socket
@@ -6,7 +8,8 @@ import subprocess
 import sys
 import time
 import zipfile
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from unittest.mock import Mock
 
 import numpy as np
 import openpyxl
@@ -15,10 +18,11 @@ import pytest
 
 from calibrate.beam import run_beam
 from calibrate.beam.analyses.elastic import analyse_elastic
+from calibrate.beam.analyses.failure import Failure
 from calibrate.curves.families import general
 from calibrate.errors import InputError
 from calibrate.simulate import WORKBOOK, engines, simulate, simulation_text, workers, write_simulation
-from calibrate.simulate.store import FINISHED
+from calibrate.simulate.store import FINISHED, finished_cases
 
 PLAN = """title = "=A plan"
 [plan]
@@ -48,6 +52,13 @@ section = { shape = "I", h = 120, b = 60, t_w = 6, t_f = 6 }
 material = { E = 30700, G = 4200 }
 second_order = { bow = "L/1000", limit_stress = 250 }
 """
+LOCAL = {
+    "host": "127.0.0.1",
+    "protocol": "tcp",
+    "scheduler_port": 0,
+    "dashboard_address": "127.0.0.1:0",
+    "processes": False,
+}
 
 
 def sheet(folder, name="Simulated tests"):
@@ -89,25 +100,34 @@ def test_a_row_gives_its_result_again_as_a_beam_file(done):
     assert row["id"] == "IPE 300/S235/uniform-load/top/λ 1.0/sample 2"
     assert list(row[["M_u", "M_R_sim", "M_cr_sim"]]) == pytest.approx([M_u, M_pl, M_cr], rel=1e-4)
     assert list(row[["chi_sim", "slenderness_sim"]]) == pytest.approx([M_u / M_pl, (M_pl / M_cr) ** 0.5], rel=1e-4)
+    largest = found["ultimate"]["largest"]
+    assert list(row[["twist_sim", "deflection_sim"]]) == pytest.approx(
+        [np.degrees(largest["twist"]), np.hypot(largest["vertical"], largest["lateral"])], rel=1e-2
+    )
     assert list(row[["z_g", "h_nom", "planned_slenderness"]]) == pytest.approx([row["h"] / 2, 300, 1])
 
 
 def test_every_sheet_and_row_says_simulated_and_text_stays_text(done):
     book = openpyxl.load_workbook(done[1] / WORKBOOK)
-    assert [page["A1"].value.split(":")[0] for page in book] == ["SIMULATED"] * 4
+    assert [page["A1"].value.split(":")[0] for page in book] == ["SIMULATED"] * 3
     assert set(sheet(done[1])["origin"]) == {"simulated with beam elements"}
     assert (book["About"]["A4"].value, book["About"]["A4"].data_type) == ("=A plan", "s")
     assert sheet(done[1], "Statistics").iloc[0].tolist() == ["S235", "f_y", 1.25, 0.055, "Annex E"]
 
 
 def test_the_console_counts_the_cases_and_gives_each_failure_its_reason(done):
-    text, failed, found = simulation_text(done[0]), sheet(done[1], "Failed cases"), sheet(done[1])
+    text, found = simulation_text(done[0]), sheet(done[1])
+    failed = found[found["M_u [kN·m]"].isna()]
     chi = found["chi_sim"][found["planned_slenderness"] == 1.3]
     assert "12 cases: 6 with a result, 6 failed." in text
-    assert ["1.3", "2", f"{chi.min():.3f}", f"{chi.max():.3f}"] in [line.split() for line in text.splitlines()]
+    assert ["1.3", "2", "2", "0", f"{chi.min():.3f}", f"{chi.max():.3f}"] in [
+        line.split() for line in text.splitlines()
+    ]
     assert "The flange would buckle locally: its c/t is 18.2" in text
     assert "thin/S235/uniform-load/top/λ 0.7/sample 1" in text
-    assert failed["reason"].str.contains("buckle locally").tolist() == [True] * 6
+    assert failed["failure"].str.contains("buckle locally").tolist() == [True] * 6
+    assert failed["h_nom [mm]"].tolist() == [600] * 6
+    assert failed[["L [mm]", "slenderness_sim"]].notna().all(axis=None)
 
 
 def test_the_study_fits_both_editions_and_leaves_the_simulation_whole(done, cli):
@@ -115,6 +135,7 @@ def test_the_study_fits_both_editions_and_leaves_the_simulation_whole(done, cli)
     results = cli("run", folder / "study.toml", "--json", "--outputs", "json", "--out", folder).json
     assert results["settings"]["data"]["simulated"] is True
     assert [model["edition"] for model in results["settings"]["models"]] == ["2005", "2022"]
+    assert ["buckle locally" in test["reason"] for test in results["excluded"]] == [True] * 6
     fitted = {model["model"]: model["alpha"] for model in results["ranking"]}
     # From curve a0 to beyond curve c.
     assert fitted == {f"EN 1993-1-1:{year}": pytest.approx(0.35, abs=0.25) for year in (2005, 2022)}
@@ -173,9 +194,10 @@ def test_a_plan_for_frp_writes_a_study_that_finds_the_curve_of_its_engine(text_f
         (folder / "shell.inp").write_text("*NODE")
         buckling = analyse_elastic(file).buckling
         M_R = 134 * (60 * 120**3 - 54 * 108**3) / 12 / 60
-        return float(general(np.sqrt(M_R / buckling.M_cr), alpha=0.49, plateau=0.3)) * M_R / buckling.M_max
+        chi = float(general(np.sqrt(M_R / buckling.M_cr), alpha=0.49, plateau=0.3))
+        return Failure("peak", {"load_factor": chi * M_R / buckling.M_max, "twist": 0.1, "deflection": 5.0})
 
-    monkeypatch.setattr(engines, "shell_resistance", on_curve_c)
+    monkeypatch.setattr(engines, "shell_failure", on_curve_c)
     monkeypatch.setenv("CALIBRATE_CCX", sys.executable)
     assert cli("simulate", text_file(FRP, "frp.toml"), "--workers", 1).status == 0
     deck = sheet(Path("outputs/frp"))["decks"][0]
@@ -195,17 +217,75 @@ def test_without_any_result_there_is_no_study_and_failures_can_be_tried_again(te
     assert "were kept" not in cli("simulate", plan, "--retry-failed").out
 
 
+def test_results_that_no_structure_could_use_are_flagged_and_a_limit_ends_them_sooner(text_file, cli):
+    plan = SMALL.replace("column-z", "uniform-moment").replace("0.6, 1.0, 1.4, 1.8", "1.0, 2.3, 4.0")
+    text = cli("simulate", text_file(plan, "free.toml"), "--workers", 1).out
+    free = sheet(Path("outputs/free"))
+    assert free["flag"].fillna("").tolist() == ["", "large-deformation, post-critical", ""]
+    assert free["failure"].notna().tolist() == [False, False, True]
+    counts = [line.split()[:4] for line in text.splitlines()]
+    assert ["2.3", "1", "0", "1"] in counts and ["4", "0", "1", "0"] in counts
+    assert "No structure could use that load" in " ".join(text.split())
+
+    cli("simulate", text_file(f"{plan}[beam.ultimate]\nlimit_twist = 10", "held.toml"), "--workers", 1)
+    held = sheet(Path("outputs/held"))
+    assert held["ended_by"].tolist() == ["peak", "limit-twist", "limit-twist"]
+    assert held["twist_sim [°]"][1:].tolist() == pytest.approx([10, 10])
+    assert held["M_u [kN·m]"][0] == free["M_u [kN·m]"][0]
+    assert "failure" not in held
+
+
+@pytest.mark.skipif(os.name == "nt", reason="a script stands for CalculiX")
+def test_a_failure_of_calculix_itself_is_quoted_and_not_kept(text_file, cli, tmp_path):
+    program = text_file("#!/bin/sh\necho out of memory; exit 9", "ccx")
+    program.chmod(0o755)
+    plan = text_file(FRP.replace("G = 4200", "G = 4200, E_T = 10800, nu_LT = 0.23"), "frp.toml")
+    for _ in range(2):
+        text = " ".join(cli("simulate", plan, "--ccx", program, "--workers", 1).out.split())
+        assert 'status 9, after "out of memory"' in text
+        assert "CalculiX itself failed in 6 cases" in text
+        assert "were kept" not in text
+
+
+def test_of_the_shell_failures_that_release_1_1_0_kept_only_those_of_the_member_stay(tmp_path):
+    failures = {
+        "crash": "The shell model gives no ultimate load: it did not converge (CalculiX ended with status -11).",
+        "silent": "The shell model gave no buckling load: CalculiX printed none.",
+        "absent": "ccx cannot be run in work: Permission denied.",
+        "diverged": 'The shell model gives no ultimate load: it did not converge (CalculiX says "*ERROR: too many '
+        'cutbacks").',
+    }
+    lines = [json.dumps({"key": key, "values": {}, "failure": text, "warnings": []}) for key, text in failures.items()]
+    (tmp_path / FINISHED).write_text("\n".join(lines))
+    assert list(finished_cases(tmp_path)) == ["diverged"]
+
+
 def test_a_plan_that_is_run_as_a_study_names_its_command(small, cli):
     assert "calibrate simulate plan.toml" in cli("run", small).refusal
 
 
 def test_a_cluster_gives_the_same_results(small, tmp_path):
     distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "protocol": "tcp", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as cluster:
         found = simulate(small, tmp_path, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks == 2
     assert ultimates(found) == pytest.approx(ultimates(simulate(small, tmp_path / "here", workers=1)), rel=1e-9)
+
+
+def test_a_cluster_without_workers_says_so(small, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_SECONDS_WITHOUT_WORKERS", 0.2)
+    with distributed.LocalCluster(n_workers=0, **LOCAL) as cluster, pytest.raises(InputError, match="has no workers"):
+        simulate(small, tmp_path, scheduler=cluster.scheduler_address)
+
+
+def test_a_windows_client_sends_no_path_that_linux_cannot_read(small, tmp_path, monkeypatch):
+    on_cluster = Mock(side_effect=InputError("sent"))
+    monkeypatch.setattr("calibrate.simulate.run.on_cluster", on_cluster)
+    with pytest.raises(InputError, match="sent"):
+        simulate(small, tmp_path, scheduler="unused", ccx=PureWindowsPath("/opt/bin/ccx"))
+    sent = pickle.dumps(on_cluster.call_args.args)
+    assert (b"/opt/bin/ccx" in sent, b"pathlib" in sent) == (True, False)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(small, tmp_path, monkeypatch):

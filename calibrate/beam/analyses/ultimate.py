@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from calibrate.arrays import Array
+from calibrate.beam.analyses.failure import Failure, first_failure
 from calibrate.beam.analyses.setup import beam_of, bow_of, profile_of
 from calibrate.beam.analyses.ultimate_limits import Plate, governing_plate, shear_resistance
 from calibrate.beam.inputs.beam_file import BeamFile
@@ -37,7 +39,8 @@ _FAULTS = {
         "ultimate-no-peak",
         "The load has no peak: it still rises where the theory ends, at a twist of "
         f"{math.degrees(LARGEST_TWIST):.0f}°, a slope of {LARGEST_SLOPE:g}, or {1 + LARGEST_HARDENING:g}·f_y by "
-        "hardening. For a very slender member, use [second_order] with a limit; for a stocky one, leave hardening out.",
+        "hardening. For a very slender member, give limit_twist or limit_deflection; for a stocky one, leave hardening "
+        "out.",
     ),
     Outcome.BRANCHED: Notice(
         "ultimate-branched",
@@ -91,34 +94,56 @@ class Ultimate:
     case: UltimateCase
     path: UltimateLoad
 
+    @cached_property
+    def states(self) -> dict[str, Array]:
+        """The load factor at each state of the path, and the largest sizes along the member, in mm and radians."""
+        vertical, lateral, twist = np.moveaxis(np.abs(self.path.displacements), -1, 0)
+        sizes = {"vertical": vertical, "lateral": lateral, "deflection": np.hypot(vertical, lateral), "twist": twist}
+        return {"load_factor": self.path.load_factors} | {name: size.max(axis=1) for name, size in sizes.items()}
+
+    @cached_property
+    def _path_failure(self) -> Failure | None:
+        file, outcome = self.case.file, self.path.outcome
+        assert file.ultimate is not None
+        if outcome is Outcome.BRANCHED:
+            return None
+        rising = {name: values[: self.path.peak + 1] for name, values in self.states.items()}
+        ending = outcome.name.lower() if self.path.load_factor else None
+        return first_failure(rising, file.ultimate.limits(file.length), ending)
+
+    @property
+    def failure(self) -> Failure | None:
+        """None where there is a fault."""
+        return None if self.fault else self._path_failure
+
     @property
     def load_factor(self) -> float | None:
-        """The multiple of the loads that the member carries. None where there is a fault."""
-        return None if self.fault else self.path.load_factor
+        """The multiple of the loads that the member carries."""
+        return self.failure.load_factor if self.failure else None
 
     @property
     def M_u(self) -> float | None:
         """In N·mm: the load factor times the largest first-order moment. None where nothing bends the member."""
-        return self._at_peak(self.case.M_max)
+        return self._at_failure(self.case.M_max)
 
     @property
     def N_u(self) -> float | None:
         """In N. None without an axial force."""
-        return self._at_peak(self.case.member.axial_force)
+        return self._at_failure(self.case.member.axial_force)
 
-    def _at_peak(self, effect: float) -> float | None:
+    def _at_failure(self, effect: float) -> float | None:
         return self.load_factor * effect if self.load_factor and effect else None
 
     @cached_property
     def fault(self) -> Notice | None:
         """Why there is no ultimate load."""
-        if (factor := self.path.load_factor) is None:
+        if self._path_failure is None:
             return _FAULTS[self.path.outcome]
-        return next(_earlier_failures(self.case, factor), None)
+        return next(_earlier_failures(self.case, self._path_failure.load_factor), None)
 
     @property
     def warnings(self) -> list[Notice]:
-        of_result = _result_notices(self.case, self.load_factor) if self.load_factor else ()
+        of_result = _result_notices(self.case, self.failure) if self.failure else ()
         return [*filter(None, [self.fault]), *_input_notices(self.case), *of_result]
 
 
@@ -197,7 +222,9 @@ def _earlier_failures(case: UltimateCase, factor: float) -> Iterator[Notice]:
         )
 
 
-def _result_notices(case: UltimateCase, factor: float) -> Iterator[Notice]:
+def _result_notices(case: UltimateCase, failure: Failure) -> Iterator[Notice]:
+    factor = failure.load_factor
+    yield from failure.notices(case.discretised.elastic.critical_factor, case.file.length)
     if factor * case.V_with_moment > case.V_R / 2:
         yield Notice(
             "ultimate-high-shear",

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from calibrate.beam.display.text import HeadlineRow, figures, headline, limit_titles
+from calibrate.beam.display.ultimate import ENDINGS
 from calibrate.beam.shell.analysis import ShellAnalysis, ShellSecondOrder, State
 from calibrate.output.console import blocks, paragraph
 from calibrate.output.text import text_table
@@ -11,14 +12,20 @@ from calibrate.output.text import text_table
 
 def shell_content(shell: ShellAnalysis) -> dict[str, Any]:
     """Return what beam.json holds under "shell": N, mm, MPa and radians."""
-    buckling, ultimate = shell.buckling, shell.ultimate
+    buckling, failure = shell.buckling, shell.failure
     return {
         "load_factor": buckling and buckling.load_factor,
         "M_cr": buckling and buckling.M_cr,
         "mode": buckling and buckling.kind,
         "elements": shell.model.mesh.element_count,
         "second_order": shell.second_order and _second_order_content(shell.second_order),
-        "ultimate": ultimate and {"load_factor": ultimate.path.peak_load, "M_u": shell.M_u},
+        "ultimate": shell.ultimate
+        and {
+            "load_factor": failure and failure.load_factor,
+            "M_u": shell.M_u,
+            "outcome": failure and failure.criterion,
+            "largest": failure and {key: abs(failure.state[key]) for key in ("lateral", "deflection", "twist")},
+        },
     }
 
 
@@ -40,8 +47,9 @@ def shell_text(shell: ShellAnalysis) -> str:
         HeadlineRow("Shell load factor", buckling.load_factor, f"the lowest mode is {buckling.kind}"),
         HeadlineRow("Shell M_cr [kN·m]", buckling.M_cr / 1e6, f"{ratio:.3f} of M_cr by the beam elements"),
     ]
-    if shell.ultimate and (factor := shell.ultimate.path.peak_load) and shell.M_u:
-        rows.append(HeadlineRow("Shell ultimate", factor, "the loads times this are the most that it carries"))
+    if (failure := shell.failure) and shell.M_u:
+        ending = f"the loads times this {ENDINGS[failure.criterion]}"
+        rows.append(HeadlineRow("Shell ultimate", failure.load_factor, ending))
         rows.append(HeadlineRow("Shell M_u [kN·m]", shell.M_u / 1e6, "the largest first-order moment then"))
     return blocks([title, *headline(rows)], _second_order_text(shell.second_order) if shell.second_order else "")
 

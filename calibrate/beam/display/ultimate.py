@@ -1,34 +1,32 @@
 """The ultimate load as JSON content and as lines of text."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
-from calibrate.arrays import Array
 from calibrate.beam.analyses.ultimate import Ultimate
 from calibrate.beam.display.text import HeadlineRow, headline
-from calibrate.mechanics.ultimate import Member, Outcome
+from calibrate.mechanics.ultimate import Member
 from calibrate.output.console import paragraph
 
-
-def largest_displacements(ultimate: Ultimate) -> dict[str, Array]:
-    """Return the largest size along the member at each state of the path, in mm and radians."""
-    vertical, lateral, twist = np.abs(ultimate.path.displacements).max(axis=1).T
-    return {"vertical": vertical, "lateral": lateral, "twist": twist}
+ENDINGS = {
+    "peak": "are the peak of the path",
+    "plateau": "form a plastic mechanism",
+    "limit-twist": "reach limit_twist",
+    "limit-deflection": "reach limit_deflection",
+}
 
 
 def ultimate_content(ultimate: Ultimate) -> dict[str, Any]:
     """Return what beam.json holds under "ultimate": N, mm, MPa and radians."""
-    case, member, fault = ultimate.case, ultimate.case.member, ultimate.fault
-    at_peak = {name: values[ultimate.path.peak] for name, values in largest_displacements(ultimate).items()}
+    case, member, fault, failure = ultimate.case, ultimate.case.member, ultimate.fault, ultimate.failure
     return {
         "load_factor": ultimate.load_factor,
         "M_u": ultimate.M_u,
         "N_u": ultimate.N_u,
-        "outcome": fault.code.removeprefix("ultimate-") if fault else ultimate.path.outcome.name.lower(),
+        "outcome": fault.code.removeprefix("ultimate-") if fault else failure and failure.criterion,
         "reason": fault and fault.message,
-        "largest": None if fault else at_peak,
+        "largest": failure and {name: size for name, size in failure.state.items() if name != "load_factor"},
         "M_pl": case.M_pl,
         "N_pl": case.N_pl,
         "critical_load_factor": case.discretised.elastic.critical_factor,
@@ -39,11 +37,10 @@ def ultimate_content(ultimate: Ultimate) -> dict[str, Any]:
 
 
 def ultimate_text(ultimate: Ultimate) -> list[str]:
-    case = ultimate.case
-    if ultimate.load_factor is None:
+    case, failure = ultimate.case, ultimate.failure
+    if failure is None:
         return ["There is no ultimate load: the warnings say why.", paragraph(_assumptions(ultimate))]
-    ending = "form a plastic mechanism" if ultimate.path.outcome is Outcome.PLATEAU else "are the peak of the path"
-    lines = [HeadlineRow("Ultimate factor", ultimate.load_factor, f"the loads times this {ending}")]
+    lines = [HeadlineRow("Ultimate factor", failure.load_factor, f"the loads times this {ENDINGS[failure.criterion]}")]
     if ultimate.M_u:
         share = f"{ultimate.M_u / case.M_pl:.3f} of M_pl = {case.M_pl / 1e6:.5g} kN·m"
         lines.append(HeadlineRow("M_u [kN·m]", ultimate.M_u / 1e6, f"the largest first-order moment then: {share}"))
@@ -52,11 +49,10 @@ def ultimate_text(ultimate: Ultimate) -> list[str]:
         lines.append(HeadlineRow("N_u [kN]", ultimate.N_u / 1e3, f"the axial force then: {share}"))
         N_cr = case.discretised.elastic.critical_factor * case.member.axial_force
         lines.append(HeadlineRow("N_cr [kN]", N_cr / 1e3, "the axial force as the perfect, elastic member buckles"))
-    return [*headline(lines), paragraph(f"{_at_peak(ultimate)} {_assumptions(ultimate)}")]
+    return [*headline(lines), paragraph(f"{_deformations(failure.state)} {_assumptions(ultimate)}")]
 
 
-def _at_peak(ultimate: Ultimate) -> str:
-    largest = {name: values[ultimate.path.peak] for name, values in largest_displacements(ultimate).items()}
+def _deformations(largest: Mapping[str, float]) -> str:
     return (
         f"At that load it has moved {largest['vertical']:.1f} mm vertically and {largest['lateral']:.1f} mm sideways, "
         f"and twisted by {math.degrees(largest['twist']):.1f}°."

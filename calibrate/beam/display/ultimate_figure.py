@@ -9,7 +9,6 @@ from matplotlib.patches import Patch
 
 from calibrate.arrays import Array
 from calibrate.beam.analyses.ultimate import Ultimate
-from calibrate.beam.display.ultimate import largest_displacements
 from calibrate.mechanics.ultimate.fibres import BOTTOM_FLANGE, TOP_FLANGE, WEB
 from calibrate.output.plotting import (
     BLUE,
@@ -31,7 +30,7 @@ _TITLE_LENGTH = 75
 
 def ultimate_files(ultimate: Ultimate, title: str, *, decimal_comma: bool = False) -> dict[str, bytes]:
     """Return ultimate.csv, .svg and .png. A path without an ultimate load is drawn too, and marked so."""
-    largest = largest_displacements(ultimate)
+    largest = ultimate.states
     path = {
         "Load factor": ultimate.path.load_factors,
         "Vertical deflection [mm]": largest["vertical"],
@@ -54,22 +53,23 @@ def ultimate_figure(ultimate: Ultimate, title: str) -> Figure:
 
 
 def _draw_path(axes: Axes, ultimate: Ultimate) -> None:
-    case, path, largest = ultimate.case, ultimate.path, largest_displacements(ultimate)
+    case, path, largest = ultimate.case, ultimate.path, ultimate.states
     if case.member.buckling_axis == "y":
-        moved, measure = largest["vertical"], "Largest deflection [mm]"
+        key, scale, measure = "vertical", 1.0, "Largest deflection [mm]"
     elif case.M_max:
-        moved, measure = np.degrees(largest["twist"]), "Largest twist [°]"
+        key, scale, measure = "twist", np.degrees(1), "Largest twist [°]"
     else:
-        moved, measure = largest["lateral"], "Largest lateral deflection [mm]"
+        key, scale, measure = "lateral", 1.0, "Largest lateral deflection [mm]"
     if case.M_max:
         symbol, unit, effect, plastic = "M", "kN·m", case.M_max / 1e6, case.M_pl / 1e6
     else:
         symbol, unit, effect, plastic = "N", "kN", case.member.axial_force / 1e3, case.N_pl / 1e3
     loads = path.load_factors * effect
-    axes.plot(moved, loads, marker=".", markersize=3, **line_style(0))
-    if ultimate.load_factor:
-        label = f"{symbol}_u = {loads[path.peak]:.5g} {unit}, load factor {ultimate.load_factor:.4g}"
-        axes.plot(moved[path.peak], loads[path.peak], "o", color=ORANGE, label=label)
+    axes.plot(scale * largest[key], loads, marker=".", markersize=3, **line_style(0))
+    if failure := ultimate.failure:
+        load = failure.load_factor * effect
+        label = f"{symbol}_u = {load:.5g} {unit}, load factor {failure.load_factor:.4g}"
+        axes.plot(scale * failure.state[key], load, "o", color=ORANGE, label=label)
     else:
         axes.plot([], [], " ", label="No ultimate load: see the warnings")
     limits = {"pl": (plastic, "--"), "cr": (case.discretised.elastic.critical_factor * effect, ":")}
@@ -100,7 +100,8 @@ def _draw_yielding(panels: list[Axes], ultimate: Ultimate) -> None:
         axes.yaxis.set_label_coords(-0.1, 0.5)
         axes.spines[:].set(visible=True, color=INK)
     panels[-1].set_xlabel("x [mm]")
-    set_title(panels[0], "Yielding at the peak" if ultimate.load_factor else "Yielding at the highest load")
+    is_at_peak = ultimate.failure and not ultimate.failure.is_at_limit
+    set_title(panels[0], "Yielding at the peak" if is_at_peak else "Yielding at the highest load")
     keys = [Patch(color=BLUE, label="in compression"), Patch(color=ORANGE, label="in tension")]
     add_legend(panels[0], "lower right", handles=keys, bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
 

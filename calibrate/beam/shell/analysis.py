@@ -9,6 +9,7 @@ from pathlib import Path
 
 from calibrate.arrays import Array
 from calibrate.beam.analyses.elastic import ElasticAnalysis, analyse_elastic
+from calibrate.beam.analyses.failure import Failure, first_failure
 from calibrate.beam.analyses.setup import bow_of
 from calibrate.beam.inputs.beam_file import BeamFile, SecondOrderSettings
 from calibrate.beam.inputs.ultimate import UltimateSettings
@@ -42,12 +43,13 @@ class ShellAnalysis:
     ultimate: Trace | None
     decks: dict[str, bytes]
     warnings: list[Notice]
+    failure: Failure | None = None
+    """Where the path of `ultimate` ends the test."""
 
     @property
     def M_u(self) -> float | None:
-        """The largest first-order moment at the peak, in N·mm."""
-        factor = self.ultimate.path.peak_load if self.ultimate else None
-        return factor and factor * self.model.M_max
+        """The largest first-order moment at failure, in N·mm."""
+        return self.failure.load_factor * self.model.M_max if self.failure else None
 
 
 def analyse_shells(elastic: ElasticAnalysis, program: Path | str | None = None) -> ShellAnalysis:
@@ -68,13 +70,18 @@ def analyse_shells(elastic: ElasticAnalysis, program: Path | str | None = None) 
         warnings.append(Notice("shell-limit-not-reached", _ends_early(second_order.trace)))
     if ultimate and ultimate.fault:
         warnings.append(Notice("shell-no-peak", _no_peak(ultimate)))
-    return ShellAnalysis(model, buckling, second_order, ultimate, decks, warnings)
+    failure = _failure(ultimate, file.ultimate.limits(file.length)) if ultimate and file.ultimate else None
+    if failure:
+        warnings += [
+            Notice(notice.code.replace("ultimate", "shell"), f"By shells: {notice.message}")
+            for notice in failure.notices(model.beam_buckling.load_factor, file.length)
+        ]
+    return ShellAnalysis(model, buckling, second_order, ultimate, decks, warnings, failure)
 
 
-def shell_resistance(file: BeamFile, program: Path | None, folder: Path) -> float:
-    """Return the multiple of the file's loads that its shell model carries, or raise an InputError with the reason.
+def shell_failure(file: BeamFile, program: Path | str | None, folder: Path) -> Failure:
+    """Return the first of a peak and the limits of [ultimate] or [second_order], or raise an InputError.
 
-    With [ultimate] that is the peak. With [second_order] it is the first of limit_twist, limit_stress and a peak.
     CalculiX works on one thread in `folder`, and its decks and results stay there.
     """
     settings = file.second_order
@@ -82,16 +89,22 @@ def shell_resistance(file: BeamFile, program: Path | None, folder: Path) -> floa
         raise InputError("A resistance by shells needs [ultimate], or limit_stress or limit_twist in [second_order].")
     job = _Job(shell_model(analyse_elastic(file)), Solver(find_program(program), folder))
     if file.ultimate:
-        trace = job.ultimate(file.ultimate)
-        if trace.path.peak_load is None:
-            raise InputError(_no_peak(trace))
-        return trace.path.peak_load
-    assert settings is not None
-    found = job.second_order(settings, first_limit=True)
-    reached = [state["load_factor"] for state in found.limits.values() if state]
-    if (resistance := min(reached, default=found.trace.path.peak_load)) is None:
-        raise InputError(_ends_early(found.trace))
-    return resistance
+        trace, limits, explain = job.ultimate(file.ultimate), file.ultimate.limits(file.length), _no_peak
+    else:
+        assert settings is not None
+        trace, limits, explain = job.second_order(settings, first_limit=True).trace, _limits(settings), _ends_early
+    if (failure := _failure(trace, limits)) is None:
+        raise InputError(explain(trace))
+    return failure
+
+
+def _failure(trace: Trace, limits: dict[str, float]) -> Failure | None:
+    return first_failure(trace.path.rising, limits, None if trace.path.peak is None else "peak")
+
+
+def _limits(settings: SecondOrderSettings) -> dict[str, float]:
+    limits = {"twist": math.radians(settings.limit_twist or 0), "stress": settings.limit_stress}
+    return {key: size for key, size in limits.items() if size}
 
 
 def _no_peak(trace: Trace) -> str:
@@ -136,19 +149,20 @@ class _Job:
         bow = bow_offsets(model, bow_of(steel))
         expected = min(self.buckling.load_factor, steel.f_y * model.mesh.section.W_pl / model.M_max)
         coordinates = self.dented + pushed_side(model, bow) * bow
-        return Tracer(model, self.buckling, coordinates, steel, expected).trace(self.solver)
+        limits = steel.limits(model.elastic.file.length)
+        tracer = Tracer(model, self.buckling, coordinates, steel, expected, lambda path: any(path.reaches(limits)))
+        return tracer.trace(self.solver)
 
     def second_order(self, settings: SecondOrderSettings, *, first_limit: bool = False) -> ShellSecondOrder:
         """Follow the beam until it has reached the loads and all limits or, with `first_limit`, any limit."""
         model, imperfect = self.model, self.model.elastic.imperfect
         assert imperfect is not None
-        limits = {"twist": math.radians(settings.limit_twist or 0), "stress": settings.limit_stress}
-        sizes = {key: size for key, size in limits.items() if size}
+        sizes = _limits(settings)
         by_beams = [limit.load_factor for limit in imperfect.limits.values()]
         targets = sizes if first_limit else sizes | {"load_factor": settings.load_factor}
 
         def done(path: LoadPath) -> bool:
-            return (any if first_limit else all)(abs(getattr(path, key)).max() >= size for key, size in targets.items())
+            return (any if first_limit else all)(path.reaches(targets))
 
         last = min(by_beams) if first_limit else max([settings.load_factor, *by_beams])
         expected = min(self.buckling.load_factor, last)

@@ -1,7 +1,7 @@
 """The path of an imperfect shell model under growing loads, as far as it can be trusted."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -14,10 +14,11 @@ from calibrate.beam.shell.deck import Drive, path_deck
 from calibrate.beam.shell.loads import nodal_forces
 from calibrate.beam.shell.model import ShellModel
 from calibrate.beam.shell.motions import Y, Z, combined
-from calibrate.beam.shell.program import Solver
+from calibrate.beam.shell.program import Solver, SolverError, is_divergence
 from calibrate.beam.shell.reading import tables
 from calibrate.beam.shell.restraints import held_motions
 from calibrate.beam.shell.section import GAUSS
+from calibrate.mechanics.paths import state_at
 
 # The end of each stage and its longest increment, in linear displacements under the expected load.
 _STAGES = ((0.6, 0.3), (1.5, 0.06), (3.0, 0.15), (12.0, 0.5))
@@ -28,7 +29,7 @@ _LEAST_TWIST, _MOST_TWIST = math.radians(0.1), math.radians(45)
 # From an element's two integration points in one direction to its two faces.
 _TO_FACES = (1 + np.outer([-1, 1], 1 / GAUSS)) / 2
 _UNSTABLE = "it stepped onto an unstable path. Give a larger bow"
-_TOO_FAR = "the beam has deformed very far, and the load has not fallen"
+_TOO_FAR = "the beam has deformed very far, and the load has not fallen. Give limit_twist, or a smaller one"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class LoadPath:
     """Of the middle of the web, in mm."""
     stress: Array
     """Along the beam at the flanges' faces, in MPa. NaN for steel that yields."""
+    deflection: Array
+    """Of the middle of the web, vertical and lateral together, in mm."""
 
     def first(self, count: int) -> Self:
         return type(self)(*(getattr(self, field.name)[:count] for field in fields(self)))
@@ -56,19 +59,18 @@ class LoadPath:
     def peak_load(self) -> float | None:
         return None if self.peak is None else float(self.load_factor[self.peak])
 
+    @property
+    def rising(self) -> dict[str, Array]:
+        """The values that are known, up to the peak."""
+        path = self if self.peak is None else self.first(self.peak + 1)
+        return {name: values for name, values in vars(path).items() if not np.isnan(values).any()}
+
     def where(self, key: str, size: float) -> dict[str, float] | None:
         """Return all values where the one named first reaches this size, or None if it does not before a peak."""
-        from scipy.interpolate import PchipInterpolator
+        return state_at(self.rising, key, size)
 
-        rising = self if self.peak is None else self.first(self.peak + 1)
-        sizes = np.abs(getattr(rising, key))
-        if not (sizes >= size).any():
-            return None
-        end = int(np.argmax(sizes >= size)) + 1
-        increments = np.arange(end)
-        at = PchipInterpolator(increments, sizes[:end]).solve(size, extrapolate=False).max(initial=end - 2)
-        known = {name: getattr(rising, name)[:end] for name in ("load_factor", "twist", "lateral", "stress")}
-        return {name: float(PchipInterpolator(increments, values)(at)) for name, values in known.items()}
+    def reaches(self, sizes: Mapping[str, float]) -> list[bool]:
+        return [abs(getattr(self, key)).max() >= size for key, size in sizes.items()]
 
 
 @dataclass(frozen=True)
@@ -107,8 +109,13 @@ class Tracer:
         name = "shell-ultimate" if self.steel else "shell-second-order"
         printout = solver.run(name, deck, lambda text: self._ended(self._read(text, total)) is not None)
         path = self._read(printout.text, total)
-        unfinished = f"it did not converge ({printout.fault})" if printout.fault else _TOO_FAR
-        return self._ended(path) or Trace(path, unfinished)
+        if trace := self._ended(path):
+            return trace
+        if is_divergence(printout.fault):
+            return Trace(path, f"it did not converge ({printout.fault})")
+        if printout.fault or len(path.load_factor) == 1:
+            raise SolverError(f"The shell analysis broke off: {printout.fault or 'CalculiX printed nothing'}.")
+        return Trace(path, _TOO_FAR)
 
     def _ended(self, path: LoadPath) -> Trace | None:
         """Return the path up to the first increment that ends it, so that the result does not depend on timing."""
@@ -144,11 +151,13 @@ class Tracer:
             points = 8 * mesh.elements[:, ~mesh.section.in_web, 0].size
             stresses = [_at_faces(table) for table in tables(text, "stresses", points)]
         order = mesh.junctions.ravel().argsort().argsort()
-        rows = [(0.0, 0.0, 0.0, 0.0)]
+        rows = [(0.0, 0.0, 0.0, 0.0, 0.0)]
         for table, pull, stress in zip(moved, pulls, stresses, strict=False):
             displacements = table[order].reshape(start.shape)
             twists = _lean(start + displacements) - _lean(start)
-            rows.append((pull[0, 0] / total, _largest(twists), _largest(displacements[..., Y].mean(axis=1)), stress))
+            middle = displacements.mean(axis=1)
+            deflection = np.hypot(middle[:, Y], middle[:, Z]).max()
+            rows.append((pull[0, 0] / total, _largest(twists), _largest(middle[:, Y]), stress, deflection))
         return LoadPath(*np.array(rows).T)
 
 

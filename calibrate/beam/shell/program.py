@@ -15,6 +15,11 @@ VARIABLE = "CALIBRATE_CCX"
 _NAMES = re.compile(r"ccx(_static|_dynamic|_?\d[\d.]*(_mt)?)?")
 _FREECAD = {"PROGRAMFILES": "FreeCAD*/bin", "LOCALAPPDATA": "Programs/FreeCAD*/bin"}
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "NUMBER_OF_CPUS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# In its default mixed precision, the solver PaStiX can give wrong displacements for thin walls, without an error:
+# https://github.com/Dhondtguido/CalculiX/issues/51 and /104
+_DOUBLE_PRECISION = {"PASTIX_MIXED_PRECISION": "0"}
+_DIVERGENCE = re.compile("too many cutbacks|smaller than minimum|seems to diverge|of increments reached")
+_QUOTED_LINES = 4
 _SECONDS_BETWEEN_LOOKS = 0.25
 _HOW_TO_GET_IT = (
     "On Windows, install FreeCAD or PrePoMax: both bring it. On Debian or Ubuntu, run: apt install calculix-ccx. "
@@ -59,8 +64,17 @@ def _can_run(path: Path) -> bool:
     return runs and path.is_file()
 
 
-class SolverError(InputError):
-    """CalculiX gave no result."""
+class ProgramError(InputError):
+    """A failure of CalculiX itself, which says nothing about the member."""
+
+
+class SolverError(ProgramError):
+    """CalculiX ran, and gave no result."""
+
+
+def is_divergence(fault: str) -> bool:
+    """Return whether CalculiX worked, but found no equilibrium. Another run would end alike."""
+    return bool(_DIVERGENCE.search(fault))
 
 
 @dataclass(frozen=True)
@@ -88,13 +102,13 @@ class Solver:
                 process = subprocess.Popen(
                     [self.program, "-i", name],
                     cwd=self.folder,
-                    env=os.environ | _ONE_THREAD,
+                    env=os.environ | _ONE_THREAD | _DOUBLE_PRECISION,
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=subprocess.STDOUT,
                 )
         except OSError as error:
-            raise InputError(f"{self.program} cannot be run in {self.folder}: {error.strerror}.") from None
+            raise ProgramError(f"{self.program} cannot be run in {self.folder}: {error.strerror}.") from None
         try:
             status = _wait(process, printed, enough)
         finally:
@@ -121,6 +135,14 @@ def _read(path: Path) -> str:
 
 
 def _fault(status: int, log: str) -> str:
-    if error := re.search(r"\*ERROR[^\n]*", log):
-        return f'CalculiX says "{" ".join(error[0].split())}"'
-    return f"CalculiX ended with status {status}" if status else ""
+    """Quote the first error, which may run over several lines, or else the last lines before a crash."""
+    if error := re.search(r"\*ERROR.*?(?=\n\s*\n|\Z)", log, re.DOTALL):
+        return f"CalculiX says {_quoted(error[0].splitlines()[:_QUOTED_LINES])}"
+    if not status:
+        return ""
+    last = [line for line in log.splitlines() if line.strip()][-_QUOTED_LINES:]
+    return f"CalculiX ended with status {status}" + (f", after {_quoted(last)}" if last else "")
+
+
+def _quoted(lines: list[str]) -> str:
+    return f'"{" ".join(" ".join(lines).split())}"'

@@ -155,3 +155,34 @@ def test_what_the_number_leaves_out_is_said(changes, code):
 def test_refusals(beam, message):
     with pytest.raises(InputError, match=message):
         run_beam(beam)
+
+
+def test_a_limit_ends_an_elastic_column_at_the_load_of_the_closed_form():
+    """A sine bow e grows by δ under N = N_cr·δ/(δ + e)."""
+    steel = {"axial_force": 1e3, "bow_shape": "sine", "bow": 12, "residual_stress": 0, "limit_deflection": "L/300"}
+    result = run_beam(COLUMN | plates(300, 150, 9, 10.7) | {"length": 12_000, "ultimate": steel})
+    I_z = (2 * 10.7 * 150**3 + 278.6 * 9**3) / 12
+    found = result.to_dict()["ultimate"]
+    assert found["N_u"] == pytest.approx(math.pi**2 * 210e3 * I_z / 12_000**2 * 40 / (40 + 12), rel=5e-3)
+    assert (found["outcome"], found["largest"]["deflection"]) == ("limit-deflection", pytest.approx(40))
+    assert "reach limit_deflection" in result.summary()
+
+
+def test_a_slender_beam_is_flagged_until_a_limit_ends_it_and_a_late_limit_changes_nothing():
+    def at(length, **limits):
+        result = run_beam(IPE | {"length": length, "ultimate": limits})
+        return result.to_dict()["ultimate"], [code for code in codes(result) if code.startswith("ultimate")]
+
+    assert at(25_000)[1] == ["ultimate-large-deformation", "ultimate-post-critical"]
+    assert at(60_000)[0]["outcome"] == "no-peak"
+    for length in (25_000, 60_000):
+        found, warnings = at(length, limit_twist=10, limit_deflection="L/20")
+        assert (found["outcome"], warnings) == ("limit-twist", [])
+        assert found["largest"]["twist"] == pytest.approx(math.radians(10))
+    assert at(4000, limit_twist=30) == at(4000)
+
+
+@pytest.mark.parametrize("limit", [0, "-5 mm", "L - 5"])
+def test_a_limit_of_deflection_must_be_a_size(limit):
+    with pytest.raises(InputError, match="limit_deflection as a distance above zero"):
+        run_beam(IPE | {"ultimate": {"limit_deflection": limit}})

@@ -74,7 +74,9 @@ def test_a_wrong_path_is_told(install, frp, tmp_path):
     ("script", "reason"),
     [
         ("echo ' *ERROR in spooles: singular'", "ERROR in spooles: singular"),
+        ("printf ' *ERROR in u_calloc:\\n no memory\\n\\n later'", '"*ERROR in u_calloc: no memory".'),
         ("exit 3", "status 3"),
+        ("echo libgfortran is missing >&2; exit 127", 'status 127, after "libgfortran is missing"'),
         ("", "printed none"),
     ],
 )
@@ -91,6 +93,13 @@ def test_a_run_is_ended_once_it_has_printed_enough(install, tmp_path):
     program = install("ccx", "echo $OMP_NUM_THREADS thread > $2.dat; exec /bin/sleep 600")
     printout = Solver(program, tmp_path / "work").run("job", "", lambda text: "thread" in text)
     assert (printout.text, printout.fault) == ("1 thread\n", "")
+
+
+@needs_scripts
+def test_pastix_is_told_to_work_in_double_precision(install, tmp_path, monkeypatch):
+    monkeypatch.setenv("PASTIX_MIXED_PRECISION", "1")
+    program = install("ccx", "echo $PASTIX_MIXED_PRECISION > $2.dat")
+    assert Solver(program, tmp_path / "work").run("job", "").text == "0\n"
 
 
 def test_a_half_written_table_is_left_out():
