@@ -273,7 +273,7 @@ class GraphBuilder:
         if step is None:
             if supplied is None:
                 lack = self.plan.lack(name, self.study_name)
-                raise _Placed(lack.problem, place=self.study_name, key=lack.key)
+                raise _Placed(lack.problem, *lack.remedies, place=self.study_name, key=lack.key)
             return supplied
         # A row that has its own value must not be refused by the way to it, unless others need that step too.
         only_gaps_of = supplied if len(step.gives) == 1 else None
