@@ -8,7 +8,7 @@ import pytest
 import calibrate
 from calibrate.app.wording import in_page_terms
 from calibrate.remedies import FLAGS, Remedy, as_flag
-from calibrate.settings.keys import declared_key
+from calibrate.settings.keys import labels_along
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ def test_a_remedy_is_a_key_a_flag_or_a_field(kind):
     as_flags = message.worded(as_flag)
     assert getattr(message, "message", str(message)) == "a.csv: row 3 is empty. Use header_row = 4 under [data]."
     assert getattr(as_flags, "message", as_flags) == "a.csv: row 3 is empty. Use --header-row 4."
-    assert in_page_terms(message).startswith('a.csv: row 3 is empty. Use 4 as the field "Header row"')
+    assert in_page_terms(message).startswith('a.csv: row 3 is empty. Use "4" as the field "Header row"')
 
 
 def test_every_remedy_and_every_flag_names_a_declared_key(cli):
@@ -28,5 +28,5 @@ def test_every_remedy_and_every_flag_names_a_declared_key(cli):
     remedies = [call.args[1] for call in calls if getattr(call.func, "id", "") == "Remedy"]
     keys = {*FLAGS, *(key.value for key in remedies if isinstance(key, ast.Constant))}
     assert len(keys) > len(FLAGS)
-    assert [key for key in keys if declared_key(calibrate.Study, key).name != key.split(".")[-1]] == []
+    assert [key for key in keys if labels_along(calibrate.Study, key)[-1] == key.split(".")[-1]] == []
     assert set(FLAGS.values()) <= set(cli("run", "--help").out.split())

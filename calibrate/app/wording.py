@@ -3,22 +3,19 @@
 import re
 from dataclasses import dataclass
 
+from calibrate.app.notation import text_of
+from calibrate.app.reach import HAND_MADE, SETTINGS_HEADING, SHORTCUTS, is_generated
 from calibrate.app.studies.reading import QUESTIONS
 from calibrate.errors import InputError, Notice, message_of
-from calibrate.remedies import Remedy, as_key, toml_value
-from calibrate.settings.keys import declared_key
+from calibrate.remedies import Remedy, as_key
+from calibrate.settings.keys import Shape, labels_along, shape_at
 from calibrate.study.settings import Study
 
 _LONGEST_OPENING = 200
-_SCREENS = {
-    "Tests": ("data.sheet", "data.header_row", "data.decimal", "data.separator", "data.encoding"),
-    "Rule": ("data.id", "data.specimen", "data.group_by", "data.where", "data.result_unit", "model.unit"),
-    "Result": ("proposal.gamma_M",),
-}
-"""The keys that have a field, by its screen."""
 _OWN_REMEDIES = {
     "data.exclude": "To leave a test out, click it in a plot.",
     "data.repeats": "Say at the top of this screen whether they count.",
+    "data.sources.columns": "On the Tests screen, say under each of its columns which one of the first file it is.",
 }
 
 
@@ -56,16 +53,26 @@ def as_field(remedy: Remedy) -> str:
         return own
     if remedy.key == "data.units":
         return f"{remedy.lead} the field under the column's letter, on the Tests screen."
-    if remedy.key.startswith("variables."):
-        place = f"{_label(remedy.key).lower()} for {remedy.table.removeprefix('variables.')} on the Rule screen"
-    elif screen := next((screen for screen, keys in _SCREENS.items() if remedy.key in keys), None):
-        place = f'the field "{_label(remedy.key)}" on the {screen} screen'
-    else:
+    if not (place := _field_of(remedy.key)):
         return f"{as_key(remedy)[:-1]} in the study's file."
-    return (
-        f"{remedy.lead} {place}." if remedy.value is None else f"{remedy.lead} {toml_value(remedy.value)} as {place}."
-    )
+    if remedy.value is None:
+        return f"{remedy.lead} {place}."
+    typed = text_of(remedy.value, shape_at(Study, remedy.key.split(".")) or Shape(str))
+    return f'{remedy.lead} "{typed}" as {place}.'
 
 
-def _label(key: str) -> str:
-    return declared_key(Study, key).label
+def label_of(key: str) -> str:
+    """Return a key such as "data.sources.1.file" in the words of the fields."""
+    return " › ".join(labels_along(Study, key))
+
+
+def _field_of(key: str) -> str:
+    *tables, label = labels_along(Study, key)
+    match key.split("."):
+        case ["variables", name, own] if own not in ("by", "correlation"):
+            return f"{label if own == 'cov' else label.lower()} for {name} on the Rule screen"
+    if screen := HAND_MADE.get(key) or SHORTCUTS.get(key):
+        return f'the field "{label}" on the {screen} screen'
+    if not is_generated(key.split(".")):
+        return ""
+    return f'the field "{label}" on the Rule screen, under {" › ".join([SETTINGS_HEADING, *tables])}'

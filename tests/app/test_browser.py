@@ -163,7 +163,7 @@ def test_from_an_untidy_workbook_to_a_study_that_the_command_repeats(start, tab,
     shown = factors(tab, 23)
     assert shown["γ_M* before"] == first["γ_M*"]
 
-    tab.get_by_role("link", name="Get the papers").click()
+    tab.get_by_role("link", name="Next: downloads").click()
     assert "The grip &lt;b&gt;slipped" in download(tab, "report.html", tmp_path).read_text(encoding="utf-8")
     assert zipfile.is_zipfile(download(tab, "summary.xlsx", tmp_path))
     archive = download(tab, "Prüfung.zip", tmp_path)

@@ -1,8 +1,12 @@
 """What each field of the page does to the study. A field that is not listed here changes nothing."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 
-from calibrate.app.editing import exclusions, inputs, sources
+from calibrate.app.editing import exclusions, inputs, settings, sources
+from calibrate.app.notation import amount
+from calibrate.app.reach import SETTINGS_HEADING
 from calibrate.app.screens.rule import built_in_of, variable_names
 from calibrate.app.studies.document import StudyDocument
 from calibrate.app.studies.reading import load
@@ -11,11 +15,43 @@ from calibrate.errors import InputError
 from calibrate.study.graph.statistics import STATISTICS
 
 
-def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocument:
-    """Return the study with one field changed, without saving it. An empty text clears the field."""
+@dataclass(frozen=True)
+class Change:
+    field: Sequence[object]
+    text: str
+    """An empty text clears the field."""
+
+
+def edited(saved: SavedStudy, *changes: Change) -> StudyDocument:
+    """Return the study with these changes, checked and not yet saved."""
     document = saved.document()
-    model = built_in_of(document.study)
+    for change in changes:
+        _edit(saved, document, change.field, change.text)
+    document.study  # noqa: B018 (it refuses a study that is not valid)
+    return document
+
+
+def edited_with_waiting(
+    saved: SavedStudy, change: Change, waiting: Sequence[Change]
+) -> tuple[StudyDocument, Sequence[Change]]:
+    """`waiting` are texts that were refused, and still stand in their fields. Also return those that are now taken.
+
+    One may have waited for this change, as a standard deviation waits for the CoV to be emptied. Or the two are only
+    valid together, as a mean and its CoV.
+    """
+    for others in [waiting, *([other] for other in waiting if len(waiting) > 1)] if waiting else ():
+        with suppress(InputError):
+            return edited(saved, change, *others), others
+    return edited(saved, change), []
+
+
+def _edit(saved: SavedStudy, document: StudyDocument, field: Sequence[object], text: str) -> None:
     match field:
+        case ["key", "data", "sources", *path]:
+            with sources.changing_tests(saved, document):
+                settings.set_key(document, ["data", "sources", *path], text)
+        case ["key", *path]:
+            settings.set_key(document, path, text)
         case ["source", int(index), "remove"] if 0 <= index < len(document.source_keys):
             sources.remove_file(saved, document, index)
         case ["source", int(index), *rest] if 0 <= index < len(document.source_keys):
@@ -41,7 +77,7 @@ def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocume
             inputs.choose_rule(document, "formula", text, load(saved, document.study).table)
         case ["unit"]:
             document.put((*document.model_keys, "unit"), text)
-        case ["switch", str(name)] if model and name in model.switches:
+        case ["switch", str(name)] if (model := built_in_of(document.study)) and name in model.switches:
             document.put((*document.model_keys, name), text)
         case ["input", str(name)]:
             inputs.clear_input(document, name)
@@ -52,18 +88,19 @@ def edited(saved: SavedStudy, field: Sequence[object], text: str) -> StudyDocume
         case ["variable", str(name), "unit"]:
             document.put((*document.variable_keys(name), "unit"), text)
         case ["variable", str(name), str(key)] if key in STATISTICS:
-            document.put((*document.variable_keys(name), key), inputs.amount(text))
-        case ["variable", str(name), str(key), str(label)] if key in (*STATISTICS, "value"):
-            document.put((*document.variable_keys(name), key, label), inputs.amount(text))
+            document.put((*document.variable_keys(name), key), amount(text))
+        case ["variable", str(name), str(key), *labels] if labels and key in (*STATISTICS, "value"):
+            settings.set_key(document, (*document.variable_keys(name), key, *labels), text)
+        case ["labels", str(name), str(key)]:
+            settings.add_entries(document, (*document.variable_keys(name), key), text)
         case ["preset"]:
             inputs.take_preset(document, text, variable_names(load(saved, document.study)))
         case ["fit", str(method)]:
             _set_fit(document, method, is_chosen=bool(text))
         case ["proposal"]:
-            document.put(("proposal", "gamma_M"), inputs.amount(text))
+            document.put(("proposal", "gamma_M"), amount(text))
         case _:
-            raise InputError("The study has no such field now. Reload the page.")
-    return document
+            raise InputError(settings.NO_SUCH_FIELD)
 
 
 def _edit_source(saved: SavedStudy, document: StudyDocument, index: int, field: Sequence[object], text: str) -> None:
@@ -98,5 +135,10 @@ def _set_fit(document: StudyDocument, method: str, *, is_chosen: bool) -> None:
     methods = [other for other in (fit.method if fit else ()) if other != method] + ([method] if is_chosen else [])
     if methods:
         document.put(("fit", "method"), methods)
+    elif fit and fit.model_fields_set - {"method"}:
+        raise InputError(
+            "The fit has further settings, and needs a method. Tick another one first. "
+            f'To do without the fit, switch it off under "{SETTINGS_HEADING}".'
+        )
     else:
         document.remove(("fit",))

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from calibrate.app.editing.settings import KINDS_OF_RULE, keep_one_kind
+from calibrate.app.notation import amount, is_quantity
 from calibrate.app.screens.rule import built_in_of
 from calibrate.app.studies.document import Keys, StudyDocument
 from calibrate.curves.families import STANDARD_CURVES
@@ -12,7 +14,7 @@ from calibrate.mechanics.critical_moment import LINEAR, LOADINGS
 from calibrate.models import MODELS, TEXT, Model, Quantity, built_in_model
 from calibrate.models.steel import ANNEX_E_STANDING, annex_e_statistics
 from calibrate.study.graph.statistics import STATISTICS
-from calibrate.tables import Column, Table, parse_quantity, parse_unit
+from calibrate.tables import Column, Table, parse_unit
 from calibrate.tables.names import folded
 
 PRESET_GRADES = ("S235", "S275", "S355", "S420", "S460")
@@ -25,7 +27,6 @@ USUAL_VALUES = {
 }
 """What is offered while a built-in rule's input is typed."""
 NO_SCATTER = "none"
-_KINDS_OF_RULE = ("formula", "column", "name")
 _SOURCES = ("column", "value", "formula")
 _SCATTER = (*STATISTICS, "correlation")
 _USUAL_NAMES = {
@@ -40,27 +41,9 @@ _USUAL_NAMES = {
 """What laboratories call an input, apart from its symbol and its meaning."""
 
 
-def amount(text: str) -> float | str:
-    """Return a typed number as a number, with a point or a comma. A quantity or a formula stays text."""
-    if not _is_quantity(text):
-        return text
-    number, unit = parse_quantity(text)
-    return number if unit is None else text
-
-
-def _is_quantity(text: str) -> bool:
-    try:
-        parse_quantity(text)
-    except InputError:
-        if re.fullmatch(r"[\d.,]+", text):  # such as 1,250, which can be read in two ways
-            raise
-        return False
-    return True
-
-
 def choose_rule(document: StudyDocument, kind: str, choice: str, table: Table) -> None:
     """`kind` is "formula", "column" or "name". Of the last rule's own keys, those stay that the new one knows."""
-    check_choice("The rule", kind, _KINDS_OF_RULE)
+    check_choice("The rule", kind, KINDS_OF_RULE)
     keys, earlier = document.model_keys, document.study.all_models[0]
     model = built_in_model(choice) if kind == "name" else None
     document.put((*keys, "formula"), "-")  # so that the table is never empty, which would remove it
@@ -70,8 +53,7 @@ def choose_rule(document: StudyDocument, kind: str, choice: str, table: Table) -
     if getattr(earlier, kind) is None:
         document.remove((*keys, "unit"))
     document.get(*keys)[kind] = choice
-    for other in set(_KINDS_OF_RULE) - {kind}:
-        document.remove((*keys, other))
+    keep_one_kind(document, keys, kind)
     if model:
         _match_columns(document, model, table)
 
@@ -165,7 +147,7 @@ def _is_formula(text: str, quantity: Quantity | None) -> bool:
         return bool(re.match(r"(if|lookup)\(", text))
     if not text or (quantity and quantity.name == "alpha" and re.fullmatch(r"[A-Za-z]0?", text)):
         return False
-    if _is_quantity(text):
+    if is_quantity(text):
         return False
     parse(text)
     return True

@@ -15,7 +15,7 @@ from calibrate.app.studies.storage import SavedStudy
 from calibrate.app.wording import FormError
 from calibrate.app.worker import Ended, Job, Send
 
-Kind: TypeAlias = Literal["result", "papers"]
+Kind: TypeAlias = Literal["result", "downloads"]
 
 
 class Runner(Protocol):
@@ -35,7 +35,7 @@ class Status:
     outcome: ResultView | None = None
     outdated: ResultView | None = None
     """The last version's, which is shown greyed until this one has its own."""
-    papers: jobs.Papers | None = None
+    downloads: jobs.Downloads | None = None
 
 
 class Calculations:
@@ -61,7 +61,7 @@ class Calculations:
             if kind == "result":
                 job = partial(jobs.show_result, saved.file, saved.result_before(status.fingerprint))
             else:
-                job = partial(jobs.write_papers, saved.file, saved.papers)
+                job = partial(jobs.write_downloads, saved.file, saved.downloads)
             self._runner.submit(job, partial(self._receive, saved, status))
             return status
 
@@ -102,8 +102,8 @@ class Calculations:
                     status.outcome, status.outdated = message, None
                 case jobs.Results(content):
                     self._keep(saved, status, content)
-                case jobs.Papers():
-                    status.papers = message
+                case jobs.Downloads():
+                    status.downloads = message
                 case FormError():
                     status.problem = message
                 case Ended(fault):

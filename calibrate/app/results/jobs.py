@@ -44,12 +44,12 @@ class Results:
 
 
 @dataclass(frozen=True)
-class Papers:
+class Downloads:
     files: Sequence[str]
 
 
 _last_run: list[Findings] = []
-"""The papers are usually asked for just after the result, and need not wait for another run."""
+"""The downloads are usually asked for just after the result, and need not wait for another run."""
 
 
 def get_ready(send: Send) -> None:
@@ -63,7 +63,7 @@ def show_result(study_file: Path, before_file: Path | None, send: Send) -> None:
         send(FormError.of(error))
 
 
-def write_papers(study_file: Path, folder: Path, send: Send) -> None:
+def write_downloads(study_file: Path, folder: Path, send: Send) -> None:
     def progress(stage: str) -> None:
         send(Stage(stage))
 
@@ -72,7 +72,7 @@ def write_papers(study_file: Path, folder: Path, send: Send) -> None:
         same = [findings for findings in _last_run if findings.checksums == loaded.checksums()]
         findings = same[0] if same and same[0].files == loaded.files else run_study(loaded, progress)
         shutil.rmtree(folder, ignore_errors=True)
-        send(Papers(write_outputs(findings, folder, progress=progress, cores=cores()).files))
+        send(Downloads(write_outputs(findings, folder, progress=progress, cores=cores()).files))
     except InputError as error:
         send(FormError.of(error))
 

@@ -10,12 +10,14 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import Comment, InlineTable, Table
 
 from calibrate.errors import InputError
+from calibrate.settings.keys import keys_of
 from calibrate.settings.validation import validated
 from calibrate.study.settings import Study
 
 Keys: TypeAlias = tuple[str | int, ...]
 """The way to a value, such as ("data", "sources", 0, "sheet")."""
 _INLINE_TABLES = ("units", "columns")
+_COUNT_WHEN_EMPTY = [(key.name,) for key in keys_of(Study).values() if key.is_optional_table and key.name != "model"]
 
 
 def settings_in(text: str, name: str) -> Study:
@@ -58,7 +60,10 @@ class StudyDocument:
     def get(self, *keys: str | int) -> Any:
         found: Any = self._toml
         for key in keys:
-            found = found[key] if isinstance(key, int) else found.get(key)
+            if isinstance(key, int):
+                found = found[key] if key < len(found) else None
+            else:
+                found = found.get(key) if isinstance(found, dict) else None
             if found is None:
                 return None
         return found
@@ -69,6 +74,11 @@ class StudyDocument:
             self.remove(keys)
         else:
             self._change(lambda is_inline: self._put(keys, value, is_inline))
+
+    def add_table(self, keys: Keys) -> None:
+        """Add an empty table, unless it is there."""
+        if self.get(*keys) is None:
+            self._change(lambda is_inline: self._put(keys, {} if is_inline else tomlkit.table(), is_inline))
 
     def append(self, keys: Keys, entries: dict[str, str]) -> None:
         """Add a table to a list of tables."""
@@ -104,7 +114,7 @@ class StudyDocument:
             table.add(tomlkit.nl())
 
     def remove(self, keys: Keys) -> None:
-        """Remove a key, and the tables that it leaves empty."""
+        """Remove a key, and the tables that it leaves empty and without meaning."""
         if (removed := self.get(*keys)) is None:
             return
         # A comment above a table belongs, for tomlkit, to the table before it.
@@ -113,12 +123,12 @@ class StudyDocument:
         del parent[keys[-1]]
         for comment in comments:
             self._toml.add(comment)
-        if len(keys) > 1 and not parent:
+        if len(keys) > 1 and not parent and keys[:-1] not in _COUNT_WHEN_EMPTY:
             self.remove(keys[:-1])
 
 
 def _on_one_line(value: object) -> object:
-    if not isinstance(value, dict):
+    if type(value) is not dict:
         return value
     table = tomlkit.inline_table()
     table.update({key: _on_one_line(entry) for key, entry in value.items()})

@@ -2,7 +2,7 @@
 
 studies/NAME/files/     NAME.toml and copies of its spreadsheets, which are never overwritten
 studies/NAME/results/   the results.json of the last two versions
-studies/NAME/papers/    the outputs to download
+studies/NAME/downloads/    the outputs to download
 studies/NAME/state.json earlier versions of the study, and which result came before which
 """
 
@@ -50,8 +50,8 @@ class SavedStudy:
         return self.folder / "files" / f"{self.name}.toml"
 
     @property
-    def papers(self) -> Path:
-        return self.folder / "papers"
+    def downloads(self) -> Path:
+        return self.folder / "downloads"
 
     @property
     def text(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from flask import Blueprint, abort, request, url_for
 
 from calibrate.app.editing import sources
-from calibrate.app.editing.edits import edited
+from calibrate.app.editing.edits import Change, edited, edited_with_waiting
 from calibrate.app.screens.rule import first_fault
 from calibrate.app.shortcut import create_shortcut
 from calibrate.app.studies.reading import load
@@ -48,10 +48,12 @@ def add_files(name: str) -> Answer:
 
 @actions.post("/studies/<name>/changes")
 def change(name: str) -> Answer:
-    field, text = _field()
+    """The answer numbers those of the waiting texts that were taken too."""
+    new, *waiting = _changes()
     with workspace().changing(name) as saved:
-        saved.save(edited(saved, field, text))
-    return {}
+        document, taken = edited_with_waiting(saved, new, waiting)
+        saved.save(document)
+    return {"taken": [waiting.index(other) for other in taken]}
 
 
 @actions.post("/studies/<name>/checks")
@@ -59,7 +61,7 @@ def check(name: str) -> Answer:
     """Say what is wrong with a field that is still being typed. Nothing is saved."""
     saved = workspace().saved(name)
     loaded = load(saved, saved.study())
-    problem = first_fault(replace(loaded, study=edited(saved, *_field()).study))
+    problem = first_fault(replace(loaded, study=edited(saved, _changes()[0]).study))
     return {"problem": problem and asdict(problem)}
 
 
@@ -104,9 +106,16 @@ def _uploads() -> list[tuple[str, bytes]]:
     return [(file.filename or "", file.read()) for file in request.files.getlist("files")]
 
 
-def _field() -> tuple[list[object], str]:
+def _changes() -> list[Change]:
+    """Return the request's change, and then those that wait."""
     request.max_content_length = _MOST_BYTES_OF_A_FIELD
-    match request.get_json():
+    content = request.get_json()
+    waiting = content.get("waiting") if isinstance(content, dict) else None
+    return [_change(each) for each in (content, *(waiting if isinstance(waiting, list) else ()))]
+
+
+def _change(content: object) -> Change:
+    match content:
         case {"field": list(field), "text": str(text)}:
-            return field, text.strip()
+            return Change(field, text.strip())
     abort(400, "A change needs a field and a text.")

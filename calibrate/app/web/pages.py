@@ -2,6 +2,7 @@
 
 import io
 import re
+import tomllib
 from dataclasses import replace
 from datetime import datetime
 from typing import Any, get_args
@@ -14,6 +15,7 @@ from calibrate.app.results.calculations import Kind, Status
 from calibrate.app.screens import rule, tests
 from calibrate.app.screens.result import curve_fields
 from calibrate.app.screens.rule import built_in_of
+from calibrate.app.screens.settings import settings_folds
 from calibrate.app.shortcut import shortcut_path
 from calibrate.app.studies.reading import file_of, load
 from calibrate.app.studies.storage import SavedStudy, zipped
@@ -30,6 +32,7 @@ from calibrate.study.settings.fit import FitMethod
 
 pages = Blueprint("pages", __name__)
 _SECONDS_TO_WAIT_FOR_NEWS = 10
+_CHANGED = "The study has changed since these files were written. Open the Downloads screen again."
 
 
 @pages.get("/")
@@ -92,6 +95,7 @@ def rule_screen(name: str) -> str:
         asks_for_unit=rule.asks_for_unit(loaded),
         grades=inputs.PRESET_GRADES,
         fit_methods=get_args(FitMethod),
+        folds=settings_folds(tomllib.loads(saved.text)),
     )
 
 
@@ -103,35 +107,51 @@ def result_screen(name: str) -> str:
     return _screen("result", saved, study, status=status, problem=status.problem, **fields)
 
 
-@pages.get("/studies/<name>/papers")
-def papers_screen(name: str) -> str:
+@pages.get("/studies/<name>/papers")  # its released address
+@pages.get("/studies/<name>/downloads")
+def downloads_screen(name: str) -> str:
     saved, study = _study(name)
-    status = _calculation(saved, study, "papers")
-    papers = dict.fromkeys(re.sub("/.*", ".zip", file) for file in (status.papers.files if status.papers else ()))
-    return _screen("papers", saved, study, status=status, problem=status.problem, papers=list(papers))
+    status = _calculation(saved, study, "downloads")
+    downloads = dict.fromkeys(
+        re.sub("/.*", ".zip", file) for file in (status.downloads.files if status.downloads else ())
+    )
+    return _screen("downloads", saved, study, status=status, problem=status.problem, downloads=list(downloads))
 
 
-@pages.get("/studies/<name>/papers/<paper>")
-def paper(name: str, paper: str) -> Response:
+@pages.get("/studies/<name>/papers/<output>")  # its released address
+@pages.get("/studies/<name>/downloads/<output>")
+def download(name: str, output: str) -> Response:
     """Serve a file that the study's present version has written, or a folder of them as one archive."""
-    saved = workspace().saved(name)
-    status = workspace().calculations.status(saved, "papers")
-    if not (status and status.papers):
-        abort(404, "The study has changed since these papers were written. Open the Papers screen again.")
-    written = [file for file in status.papers.files if workspace().folder.holds(saved.papers / file)]
-    if paper in written:
-        return _download(paper, (saved.papers / paper).read_bytes())
-    in_folder = [saved.papers / file for file in written if file.startswith(f"{paper.removesuffix('.zip')}/")]
-    return _download(paper, zipped(in_folder)) if in_folder else abort(404, "There is no such paper.")
+    saved = _as_shown(name)
+    status = workspace().calculations.status(saved, "downloads")
+    if not (status and status.downloads):
+        abort(404, _CHANGED)
+    written = [file for file in status.downloads.files if workspace().folder.holds(saved.downloads / file)]
+    if output in written:
+        return _attachment(output, (saved.downloads / output).read_bytes())
+    in_folder = [saved.downloads / file for file in written if file.startswith(f"{output.removesuffix('.zip')}/")]
+    return _attachment(output, zipped(in_folder)) if in_folder else abort(404, "There is no such file.")
 
 
 @pages.get("/studies/<name>/study.zip")
 def archive(name: str) -> Response:
+    saved = _as_shown(name)
+    return _attachment(f"{saved.name}.zip", saved.archive())
+
+
+@pages.get("/studies/<name>/version")
+def version(name: str) -> str:
+    """Each open screen keeps asking, since another window may change the study."""
+    return workspace().saved(name).fingerprint
+
+
+def _as_shown(name: str) -> SavedStudy:
+    """Refuse a link from a screen that shows an earlier version of the study."""
     saved = workspace().saved(name)
-    return _download(f"{saved.name}.zip", saved.archive())
+    return saved if request.args.get("version", saved.fingerprint) == saved.fingerprint else abort(404, _CHANGED)
 
 
-def _download(name: str, content: bytes) -> Response:
+def _attachment(name: str, content: bytes) -> Response:
     return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
 
 

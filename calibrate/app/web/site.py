@@ -10,7 +10,9 @@ from flask import Flask, render_template, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
+from calibrate.app.reach import SETTINGS_HEADING
 from calibrate.app.screens.result import as_typed
+from calibrate.app.screens.settings import error_key
 from calibrate.app.web.actions import actions
 from calibrate.app.web.guards import Guarded
 from calibrate.app.web.pages import pages
@@ -38,10 +40,17 @@ def create_site(workspace: Workspace, host: str, key: str) -> Flask:
     site.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
     site.extensions["workspace"] = workspace
     site.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    site.jinja_env.filters |= {"as_choices": _as_choices, "as_dict": asdict, "as_typed": as_typed, "json": json.dumps}
+    site.jinja_env.filters |= {
+        "as_choices": _as_choices,
+        "as_dict": asdict,
+        "as_typed": as_typed,
+        "error_key": error_key,
+        "json": json.dumps,
+    }
     site.jinja_env.globals |= {
         "version": __version__,
         "upload_limit": {"bytes": MAX_FILE_BYTES, "message": TOO_LARGE},
+        "settings_heading": SETTINGS_HEADING,
         "standard_curves": STANDARD_CURVES,
         "grid_html": grid_html,
         "typesetter": typesetter,

@@ -30,18 +30,18 @@ class Study(SettingsTable):
         title="The data are synthetic",
         description="Whether the data are generated, not measured. Every output says so.",
     )
-    data: DataSettings
-    model: ModelSettings | None = None
+    data: DataSettings = Field(title="Tests")
+    model: ModelSettings | None = Field(None, title="Rule")
     models: list[ModelSettings] = Field(
         [], title="Competing rules", description="Competing models. The first is the one reported in full."
     )
     variables: dict[str, Variable] = Field({}, title="Variables", description="Variables, by name.")
-    annex_d: AnnexDSettings = Field(default_factory=AnnexDSettings)
-    fit: FitSettings | None = None
-    proposal: Proposal = Field(default_factory=Proposal)
-    simulation: SimulationSettings | None = None
-    diagnostics: DiagnosticsSettings = Field(default_factory=DiagnosticsSettings)
-    reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
+    annex_d: AnnexDSettings = Field(default_factory=AnnexDSettings, title="Annex D")
+    fit: FitSettings | None = Field(None, title="Fit")
+    proposal: Proposal = Field(default_factory=Proposal, title="Proposal")
+    simulation: SimulationSettings | None = Field(None, title="Error of the simulation")
+    diagnostics: DiagnosticsSettings = Field(default_factory=DiagnosticsSettings, title="Checks and intervals")
+    reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings, title="Reliability")
 
     @model_validator(mode="before")
     @classmethod

@@ -1,4 +1,4 @@
-"""From a study to its result and its papers, and the order of the answers."""
+"""From a study to its result and its downloads, and the order of the answers."""
 
 import base64
 import html
@@ -150,16 +150,16 @@ def test_the_archive_gives_the_same_results_under_the_command(bolt_page, cli, tm
     monkeypatch.setattr(jobs, "write_outputs", only_results_and_tables)
     bolt_page.set("title")
     bolt_page.set("exclude", "B3", text="slipped")
-    assert "tables.zip" in bolt_page.calculated("papers")
+    assert "tables.zip" in bolt_page.calculated("downloads")
 
     def download(name):
         return bolt_page.get(f"{bolt_page.study}/{name}")
 
     zipfile.ZipFile(io.BytesIO(download("study.zip").data)).extractall(tmp_path / "elsewhere")
     assert cli("run", "elsewhere/bolts.toml", "--out", "out", "--outputs", "json").status == 0
-    assert download("papers/results.json").data == (tmp_path / "out" / "results.json").read_bytes()
-    assert download("papers/results.json").headers["Content-Disposition"].startswith("attachment")
-    assert b"B3,slipped" in zipfile.ZipFile(io.BytesIO(download("papers/tables.zip").data)).read("excluded.csv")
-    assert download("papers/..%5cstate.json").status_code == 404
+    assert download("downloads/results.json").data == (tmp_path / "out" / "results.json").read_bytes()
+    assert download("downloads/results.json").headers["Content-Disposition"].startswith("attachment")
+    assert b"B3,slipped" in zipfile.ZipFile(io.BytesIO(download("downloads/tables.zip").data)).read("excluded.csv")
+    assert download("downloads/..%5cstate.json").status_code == 404
     bolt_page.set("proposal", text="1.25")
-    assert download("papers/results.json").status_code == 404
+    assert download("downloads/results.json").status_code == 404

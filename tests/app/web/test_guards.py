@@ -72,8 +72,8 @@ def test_the_page_itself_is_answered_and_may_load_nothing_from_elsewhere(page):
         "static/..%5csite.py",
         "studies/../study.zip",
         "studies/..%2f..%2fsecret/study.zip",
-        "studies/bolts/papers/..%2f..%2f..%2f..%2fsecret.csv",
-        "studies/bolts/papers/..%5cstate.json",
+        "studies/bolts/downloads/..%2f..%2f..%2f..%2fsecret.csv",
+        "studies/bolts/downloads/..%5cstate.json",
         "studies/bolts/files/bolts.csv",
     ],
 )
@@ -221,6 +221,6 @@ def test_the_users_text_stays_text(page, bolts):
     page.set("data", "id", text="id")
     page.set("exclude", f"{tag}3", text=tag)
     page.calculated()
-    for screen in (page.get("").text, *map(page.html, ("tests", "rule", "result", "papers"))):
+    for screen in (page.get("").text, *map(page.html, ("tests", "rule", "result", "downloads"))):
         assert "&lt;img src=x" in screen
         assert "<img src=x" not in screen
