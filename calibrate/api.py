@@ -21,6 +21,7 @@ from calibrate.report.outputs import OUTPUTS, Written, write_outputs
 from calibrate.report.results_json import fit_record, group_numbers, results_document
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
+from calibrate.report.tables.models import predictions_frame
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
 from calibrate.study.conclusion.record import Conclusion
@@ -131,6 +132,11 @@ class Result:
             if group.buckling
             for row in group.buckling.decisions
         )
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """Each model's r_t, by the test's id."""
+        return predictions_frame(self.findings)
 
     @property
     def ranking(self) -> pd.DataFrame:

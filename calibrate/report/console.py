@@ -7,13 +7,13 @@ from dataclasses import replace
 from calibrate.errors import listing
 from calibrate.output.console import MOST_ROWS, blocks, paragraph, table_text, warning_lines
 from calibrate.output.table import ResultTable
-from calibrate.output.text import count, format_value, sentences
+from calibrate.output.text import count, format_needed, sentences
 from calibrate.output.typesetting import REMARK
 from calibrate.report.advice import pressing
 from calibrate.report.highlights import overall_ranking, overall_scope, selection_note, with_overall
 from calibrate.report.origin import data_kind
 from calibrate.report.tables import comparison as changes
-from calibrate.report.tables import curves, results
+from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
 from calibrate.report.wording import simulation, stated_curve, tests_below, valid_range, verdict, which_factor
@@ -94,12 +94,13 @@ def _ranking_sentence(findings: Findings) -> str | None:
     ranked, scope = overall_ranking(findings), overall_scope(findings)
     if not ranked or findings.all_groups[-1].problem:
         return None
-    models = "; ".join(f'"{model.model}" {format_value(model.gamma_M_star)}' for model in ranked)
-    return f"Each model's γ_M* by Annex D alone{scope}, with the most design resistance first: {models}."
+    needs = "; ".join(f'"{model.model}" {format_needed(model.factor)}' for model in ranked)
+    return f"The factor that each model needs{scope}, with the most design resistance first: {needs}."
 
 
 def _all_numbers(findings: Findings) -> list[str]:
-    others = results.present(results.prior(findings), results.ranking(findings), curves.fit_overview(findings))
+    compared = (models.ratios(findings), results.ranking(findings))
+    others = results.present(results.prior(findings), *compared, curves.fit_overview(findings))
     return [
         paragraph(which_factor(findings)),
         paragraph(sentences(stated_curve(findings), *verdict(findings), fit_sentence(findings))),

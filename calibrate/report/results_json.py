@@ -86,7 +86,11 @@ def per_test_columns(group: Group, findings: Findings) -> dict[str, Any]:
 def _tests(group: Group, findings: Findings) -> Records:
     cells = {name: part_of(series.values, group.rows) for name, series in findings.tests.cells.items()}
     size = len(group.rows)
-    return Records(size, {**per_test_columns(group, findings), "inputs": Records(size, cells)})
+    columns = {**per_test_columns(group, findings), "inputs": Records(size, cells)}
+    if len(findings.predictions) > 1:
+        r_t = {title: values[group.rows] / findings.unit.factor for title, values in findings.predictions.items()}
+        columns["predictions"] = Records(size, r_t)
+    return Records(size, columns)
 
 
 def group_numbers(group: Group) -> dict[str, Any]:
@@ -110,6 +114,7 @@ def _group(group: Group, findings: Findings) -> dict[str, Any]:
         "gamma_M_star_parts": {"gamma_m": calibration.gamma_m, "gamma_Rd": calibration.gamma_Rd},
         "b_least_squares": group.b_least_squares,
         "b_mean_ratio": group.b_mean_ratio,
+        "ratio": group.ratio,
         "series_size": group.series_size,
         "problem": group.problem,
         "prior": prior and fields_of(prior) | {"mean_r_e": prior.mean_r_e / factor, "r_k": prior.r_k / factor},

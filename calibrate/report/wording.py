@@ -7,7 +7,7 @@ from calibrate.errors import listing
 from calibrate.evidence.governing.causes import WORDINGS
 from calibrate.output.text import count, format_value, sentences
 from calibrate.report.highlights import leading_group
-from calibrate.study.conclusion.wording import BASES
+from calibrate.study.conclusion.wording import BASES, divided
 from calibrate.study.result import Findings, Group
 
 _RANGES_NAMED = 3
@@ -26,7 +26,11 @@ def with_unit(label: str, unit: str) -> str:
 
 
 def stated_curve(findings: Findings) -> str | None:
-    """Return the sentence that says which curve the factors belong to."""
+    """Return what the factors belong to: the stated curve, and the factors on the materials."""
+    return sentences(_curve(findings), divided(findings.study.proposal)) or None
+
+
+def _curve(findings: Findings) -> str | None:
     buckling = findings.all_groups[-1].buckling
     if buckling is None:
         return None
@@ -43,7 +47,7 @@ def stated_curve(findings: Findings) -> str | None:
 
 def conclusion(findings: Findings) -> list[str]:
     """Return the conclusion's own sentences, and then what a reader needs in order to use its factor."""
-    uses = (valid_range(findings), simulation(findings), stated_curve(findings))
+    uses = (valid_range(findings), simulation(findings), _curve(findings))
     return [*findings.conclusion.sentences, *filter(None, uses)]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from calibrate.annex_d.resistance import Rules
+from calibrate.arrays import Array
 from calibrate.errors import Notice
 from calibrate.evidence.governing import Governing, Workings
 from calibrate.evidence.result import Evidence
@@ -58,6 +59,8 @@ class Findings:
     """All tests together, where there are several groups."""
     ranking: Sequence[RankedModel]
     """Empty unless the study holds several models."""
+    predictions: Mapping[str, Array]
+    """Each model's r_t, by its title."""
     excluded: Sequence[Exclusion]
     warnings: Sequence[Notice]
     departures: Sequence[str]

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from calibrate.errors import Notice
+from calibrate.output.text import rounded_up
 from calibrate.remedies import as_flag, as_key
 from calibrate.study.conclusion.concluding import Concluded, conclude
 from calibrate.study.curves.buckling import Curves, calibrated_curves
@@ -55,7 +56,11 @@ def run_to_conclusion(loaded: LoadedStudy, progress: Progress) -> StudyRun:
     progress("Annex D")
     factors = by_annex_d(study, resistances.main, tests)
     progress("Finding the governing factor")
-    return StudyRun(loaded, resistances, tests, model, factors, conclude(study, resistances, tests, factors.groups))
+    concluded, name = conclude(study, resistances, tests, factors.groups), study.proposal.solve_for
+    if name and name not in study.proposal.factors and math.isfinite(solved := concluded.conclusion.factors[name]):
+        # No value is proposed for it, so the study is run with the one that it needs.
+        return run_to_conclusion(replace(loaded, study=study.with_factor(name, rounded_up(solved))), progress)
+    return StudyRun(loaded, resistances, tests, model, factors, concluded)
 
 
 def finish(run: StudyRun, progress: Progress) -> Findings:
@@ -64,7 +69,7 @@ def finish(run: StudyRun, progress: Progress) -> Findings:
         progress("Fitting the curves" if resistances.trials else "Fitting the constants")
     fits = fit_constants(study, resistances, groups, run.concluded.conclusion.simulation_error)
     curves = calibrated_curves(study, resistances.trials, groups, run.concluded, fits)
-    ranking = rank_models(resistances.predictions, groups, study.annex_d.rules(), fits.by_model)
+    ranking = rank_models(study, resistances, groups, run.concluded, fits.by_model)
     progress("Weighing the evidence")
     return _findings(run, fits, curves, ranking, weigh_evidence(study, resistances, run.tests, groups))
 
@@ -98,6 +103,7 @@ def _findings(
         conclusion=concluded.conclusion,
         overall=next((group for group in groups if group.is_pooled), None),
         ranking=ranking,
+        predictions={each.model.settings.title: each.sample.r_t for each in run.resistances.predictions},
         excluded=run.resistances.main.selection.exclusions,
         warnings=[notice.worded(as_flag if loaded.from_flags else as_key) for notice in dict.fromkeys(notices)],
         departures=run.factors.departures,

@@ -75,15 +75,15 @@ def _inputs(material: Material) -> Iterator[Block]:
 def _models(material: Material) -> Iterator[Block]:
     if material.findings.ranking:
         yield Paragraph(f'The rest of the report is about the model "{material.findings.model.title}".')
-        yield from material.take("models")
-        yield from material.take_pictures("models")
+        yield from material.take("ratios", "models")
+        yield from material.take_pictures("models", "rivals")
 
 
 def _factors(material: Material) -> Iterator[Block]:
     yield from material.take_pictures("factors")
     if factors := material.tables.pop("factors", None):
         yield table_block(factors)
-    yield from material.take("verdict", "prior-knowledge", groups=MOST_GROUPS)
+    yield from material.take("ratios", "verdict", "prior-knowledge", groups=MOST_GROUPS)
     yield from material.take("subsets", groups=MOST_GROUPS)
 
 

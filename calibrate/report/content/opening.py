@@ -64,7 +64,7 @@ def _models(findings: Findings) -> Iterator[str]:
         yield (
             f'On all tests together, "{best.model}" leaves the most design resistance, with '
             f"b = {format_value(best.b)}, V_δ = {format_value(best.V_delta)} and "
-            f"γ_M* = {format_value(best.gamma_M_star)}."
+            f"the factor {format_needed(best.factor)}."
         )
 
 

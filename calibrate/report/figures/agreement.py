@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
+from calibrate.annex_d.resistance import correction_factor
 from calibrate.arrays import Array
 from calibrate.output.plotting import GREY, INK, MARKERS, ORANGE, plain_within, point_style, text_width, typeset
 from calibrate.output.text import sentences
@@ -20,10 +21,14 @@ from calibrate.report.highlights import selection_note, with_overall
 from calibrate.report.wording import with_unit
 from calibrate.study.data.labels import UNGROUPED
 from calibrate.study.result import Findings, Group
+from calibrate.tables import Unit
 
 MOST_GROUPS = 8
 _PANELS_PER_FIGURE, _MOST_VARIABLES, _MOST_CATEGORIES = 16, 48, 6
 _WIDE_RATIOS = 20
+_MOST_RULES = 9
+_HEIGHTS = {1: 3.4, 2: 2.8, 3: 2.15}
+"""Of a panel, by the number of columns."""
 _NARROW_PANEL = 2.2
 _FITTED: Style = {"color": ORANGE, "linewidth": 1.3}
 _EQUAL: Style = {"color": INK, "linewidth": 0.8, "linestyle": (0, (4, 2))}
@@ -51,7 +56,7 @@ def _by_group(
     key: str, title: str, caption: str, groups: Sequence[Group], draw: Callable[[Group, Axes], None]
 ) -> Chart:
     columns, panels = _columns(len(groups)), {group.name: partial(draw, group) for group in groups}
-    return Chart(key, title, caption, panels, {1: 3.4, 2: 2.8, 3: 2.15}[columns], columns, main=groups[-1].name)
+    return Chart(key, title, caption, panels, _HEIGHTS[columns], columns, main=groups[-1].name)
 
 
 def _set_title(axes: Axes, group: Group, fact: str) -> None:
@@ -69,8 +74,13 @@ def agreement_charts(findings: Findings) -> Iterator[Chart]:
 
 
 def _agreement(findings: Findings, group: Group, axes: Axes) -> None:
-    sample, b, unit = findings.tests.sample[group.rows], group.calibration.b, findings.unit
-    r_e, r_t = sample.r_e / unit.factor, sample.r_t / unit.factor
+    sample, b = findings.tests.sample[group.rows], group.calibration.b
+    _tests_against_model(findings.unit, sample.r_e, sample.r_t, b, axes)
+    _set_title(axes, group, _bias(b))
+
+
+def _tests_against_model(unit: Unit, r_e: Array, r_t: Array, b: float, axes: Axes) -> None:
+    r_e, r_t = r_e / unit.factor, r_t / unit.factor
     # With a b far from 1, equal scales would press all tests against one axis.
     across, up = (np.concatenate([r_t, r_e]),) * 2 if _is_near_one(b) else (r_t, r_e)
     axes.set(xscale=scale_for(across), yscale=scale_for(up))
@@ -80,13 +90,45 @@ def _agreement(findings: Findings, group: Group, axes: Axes) -> None:
     draw_points(axes, r_t, r_e, label="Tests", **_marker(axes))
     axes.plot(along, b * along, label=typeset("r_e = b·r_t"), **_FITTED)
     axes.plot(along, along, label=typeset("r_e = r_t"), **_EQUAL)
-    _set_title(axes, group, _bias(b))
 
 
 def _limits(resistances: Array) -> tuple[float, float]:
     low, high = resistances.min(), resistances.max()
     room = (high / low) ** 0.06
     return (low / room, high * room) if scale_for(resistances) == "log" else (0, 1.06 * high)
+
+
+def rival_charts(findings: Findings) -> Iterator[Chart]:
+    """A panel for each rule, in the study's order."""
+    tests, unit, rules = findings.tests, findings.unit, dict(list(findings.predictions.items())[:_MOST_RULES])
+    if len(rules) == 1:
+        return
+    r_e, every_r_t = tests.sample.r_e, np.concatenate(list(rules.values()))
+    every_ratio = np.tile(r_e, len(rules)) / every_r_t
+
+    def agreement(title: str, axes: Axes) -> None:
+        b = float(correction_factor(r_e, rules[title], findings.rules.b_estimator))
+        _tests_against_model(unit, r_e, rules[title], b, axes)
+        axes.set_title(plain_within(title, NORMAL, panel_size(axes)[0]))
+
+    def ratio(title: str, axes: Axes) -> None:
+        x, label = rules[title] / unit.factor, with_unit("Model r_t", unit.label)
+        if tests.slenderness is not None:
+            x, label = tests.slenderness, f"Slenderness {findings.model.symbols.slenderness}"
+        draw_points(axes, x, r_e / rules[title], label="Tests", **_marker(axes))
+        axes.axhline(1, label=typeset("r_e = r_t"), **_EQUAL)
+        axes.set(xscale=scale_for(x), yscale=scale_for(every_ratio), ylim=_limits(np.append(every_ratio, 1)))
+        axes.set(
+            xlabel=typeset(label), ylabel=typeset("r_e/r_t"), title=plain_within(title, NORMAL, panel_size(axes)[0])
+        )
+
+    omitted = f"The first {_MOST_RULES} rules are drawn." if len(findings.predictions) > _MOST_RULES else ""
+    caption, columns = sentences("A rule overestimates the tests below the dashed line.", omitted), _columns(len(rules))
+    for key, heading, draw in (
+        ("rivals-re-rt", "Test results against each rule", agreement),
+        ("rivals-ratio", "r_e/r_t of each rule along the main axis", ratio),
+    ):
+        yield Chart(key, heading, caption, {title: partial(draw, title) for title in rules}, _HEIGHTS[columns], columns)
 
 
 def normal_charts(findings: Findings) -> Iterator[Chart]:

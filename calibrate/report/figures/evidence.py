@@ -176,7 +176,7 @@ def model_charts(findings: Findings) -> Iterator[Chart]:
     yield Chart(
         "models",
         "The models compared, on all tests together",
-        "r_d is g(X_nom)/γ_M* by Annex D alone, the resistance that a designer is left with.",
+        "r_d is g(X_nom) over the factor that the model needs: the resistance that a designer is left with.",
         {"r_d": resistance},
         rows_height(len(names)),
         margins=rows_margins(names),

@@ -18,6 +18,7 @@ CHARTS: Mapping[str, Callable[[Findings], Iterable[Chart]]] = {
     "governing": governing.governing_charts,
     "factors": evidence.factor_charts,
     "models": evidence.model_charts,
+    "rivals": agreement.rival_charts,
     "re-rt": agreement.agreement_charts,
     "ratio": agreement.ratio_charts,
     "ratio-variables": agreement.variable_charts,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from calibrate.output.symbols import Symbols
 from calibrate.output.table import ResultTable
 from calibrate.output.text import sentences
-from calibrate.report.tables import curves, results
+from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.comparison import comparison_tables
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
@@ -31,7 +31,9 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
             for table in of_the_stated_curve
         ),
         results.prior(findings),
+        models.ratios(findings),
         results.ranking(findings),
+        models.predictions(findings),
         *fit_tables(findings),
         curves.fits(findings),
         curves.decision_overview(findings),

@@ -8,7 +8,7 @@ import pandas as pd
 from calibrate.arrays import Array
 from calibrate.errors import listing
 from calibrate.output.table import ResultTable
-from calibrate.output.text import NO_VALUE, format_value
+from calibrate.output.text import NO_VALUE, format_value, rounded_up
 from calibrate.report.highlights import governing_factor
 from calibrate.report.results_json import group_numbers, per_test_columns, resolved_settings
 from calibrate.report.wording import which_factor, with_unit
@@ -108,7 +108,7 @@ def ranking(findings: Findings) -> ResultTable | None:
             "V_δ": ranked.V_delta,
             "γ_M": ranked.gamma_M,
             "γ_M*": ranked.gamma_M_star,
-            "φ*": ranked.phi,
+            "Needed": rounded_up(ranked.factor),
             with_unit("Mean r_d", unit.label): ranked.mean_design_resistance / unit.factor,
             "r_d/r_e": ranked.design_to_test,
             "Ranks": " / ".join(map(format_value, ranked.ranks.values())),
@@ -117,8 +117,8 @@ def ranking(findings: Findings) -> ResultTable | None:
         for ranked in findings.ranking
     ]
     note = (
-        "All models are run on the same tests, by Annex D alone. "
-        "Here r_d is g(X_nom)/γ_M*, what a designer is left with, and φ* is 1/γ_M*. "
+        "All models are run on the same tests. γ_M* is by Annex D alone. "
+        "Here r_d is g(X_nom) over the factor needed: what a designer is left with. "
         "The ranks are by b nearest 1 / least V_δ / least γ_M* / most mean r_d; the last sets the order."
     )
     note += " Only the last two columns are for the fitted α, by the first method of [fit]." if has_fits else ""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calibrate.output.table import ResultTable
 from calibrate.report.tables import curves as curve_tables
-from calibrate.report.tables import results
+from calibrate.report.tables import models, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
@@ -89,7 +89,8 @@ def _further_tables(book: Book) -> Iterator[Sheet]:
         warnings = [{"Code": notice.code, "Warning": notice.message} for notice in findings.warnings]
         yield "Warnings", "", [ResultTable.of("warnings", "All the warnings of the run", warnings)]
     yield "Left out", "What was left out", [*present(results.excluded(findings), results.other_rows(findings))]
-    yield "Models", "", [*present(results.ranking(findings))]
+    yield "Models", "", present(models.ratios(findings), results.ranking(findings))
+    yield "Predictions", "", present(models.predictions(findings))
     tables = fit_tables(findings)
     yield "Fits", "The fits" if tables else "", [*tables, *present(curve_tables.fits(findings))]
     yield "Bows", "", [*present(curve_tables.imperfections(findings))]

@@ -15,6 +15,8 @@ from calibrate.output.text import rounded_up
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
+from calibrate.study.conclusion.material_factor import solved_factor
+from calibrate.study.conclusion.needs import factors_by_group, worst_first
 from calibrate.study.conclusion.record import Below, Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
 from calibrate.study.conclusion.uneven_scatter import uneven_scatter
@@ -48,7 +50,7 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
     governed = worst_first(usable, "governing")
     found = [governing_of(kind) for kind in governed]
 
-    factor = usable[0].factor(basis) if usable else math.nan
+    name, factor = study.proposal.solve_for, usable[0].factor(basis) if usable else math.nan
     annex_d = float(np.fmax.reduce([kind.series.annex_d.gamma_M_star for kind in kinds]))
     subsets = [subset for kind in usable for subset in kind.subsets.records]
     below = _below(tests, factor, proposed, kinds[0].series.probability)
@@ -71,6 +73,8 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
         below=below,
         apart=[name for kind in kinds for name in far_apart(kind)],
         doubt=doubted,
+        factors=study.proposal.factors | ({name: solved_factor(all_tests, groups, name)} if name else {}),
+        solved_for=name,
     )
     shown = governed if governed and not governed[0].obstacle else []
     if usable:
@@ -79,21 +83,12 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
     if shown and study.diagnostics.enabled and not conclusion.apart:
         notices += uneven_scatter(shown[0])
     return Concluded(
-        replace(conclusion, sentences=conclusion_sentences(conclusion, len(selection))),
+        replace(conclusion, sentences=conclusion_sentences(conclusion, study.proposal, len(selection))),
         {name: one for _, own in found for name, one in own.items()} | ({OVERALL: found[0][0]} if found else {}),
         factors_by_group(usable, basis) | {OVERALL: factor},
         shown,
         notices,
     )
-
-
-def worst_first(kinds: Sequence[Workings], basis: Basis) -> list[Workings]:
-    """A kind that gives no factor is the worst, unless it merely has too few results."""
-
-    def need(kind: Workings) -> float:
-        return -math.inf if kind.obstacle == "tests" else float(np.nan_to_num(kind.factor(basis), nan=math.inf))
-
-    return sorted(kinds, key=need, reverse=True)
 
 
 def agreement(workings: Workings) -> Agreement | None:
@@ -126,11 +121,6 @@ def _errors(kinds: Sequence[Workings], size: int) -> Array:
     for kind in kinds:
         errors[kind.series.tests] = kind.model.errors[: len(kind.series)]
     return errors
-
-
-def factors_by_group(kinds: Sequence[Workings], basis: Basis) -> dict[str, float]:
-    pairs = (zip(kind.series.groups, kind.by_group(basis).tolist(), strict=True) for kind in kinds)
-    return {name: factor for kind in pairs for name, factor in kind}
 
 
 def _validity(tests: Tests, resistances: Resistances, kinds: Sequence[Workings]) -> Validity:

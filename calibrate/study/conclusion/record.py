@@ -1,7 +1,7 @@
 """The one factor that a study concludes with."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from calibrate.diagnostics.agreement import Agreement
 from calibrate.evidence.governing import Governing
@@ -72,6 +72,9 @@ class Conclusion:
     """Results that stand far from all others."""
     doubt: str | None = None
     """Why the result is absurd, if it is. There is then no factor."""
+    factors: Mapping[str, float] = field(default_factory=dict)
+    """On the materials: the proposed ones, and the one that was solved for, which is NaN if there is none."""
+    solved_for: str | None = None
 
     @property
     def reason(self) -> str | None:

@@ -1,6 +1,7 @@
 """The conclusion in four sentences: Annex D's factor, the governing one, the verdict, and the tests that lie below."""
 
 import math
+from collections.abc import Mapping
 
 from calibrate.errors import listing
 from calibrate.evidence.governing import Governing
@@ -8,20 +9,22 @@ from calibrate.evidence.governing.steps import largest_changes
 from calibrate.evidence.governing.subsets import Subset
 from calibrate.evidence.governing.workings import FEWEST_SPECIMENS
 from calibrate.output.text import count, format_needed, format_value
+from calibrate.study.conclusion.material_factor import HIGHEST, LOWEST
 from calibrate.study.conclusion.record import Below, Conclusion
 from calibrate.study.data.labels import UNGROUPED
+from calibrate.study.settings.fit import Proposal
 
 BASES = {"governing": "the governing factor", "annex-d": "Annex D", "subsets": "Annex D's worst subset"}
 _MOST_CAUSES = 2
 _MOST_NAMES = 5
 
 
-def conclusion_sentences(conclusion: Conclusion, tests: int) -> list[str]:
+def conclusion_sentences(conclusion: Conclusion, proposal: Proposal, tests: int) -> list[str]:
     if conclusion.doubt:
-        return [conclusion.doubt, _verdict(conclusion)]
+        return [conclusion.doubt, _verdict(conclusion, proposal)]
     if conclusion.governing is None:
         return ["The tests are too few for a partial factor.", "Add tests, or use fewer groups."]
-    said = [_annex_d(conclusion, tests), _governing(conclusion, conclusion.governing), _verdict(conclusion)]
+    said = [_annex_d(conclusion, tests), _governing(conclusion, conclusion.governing), _verdict(conclusion, proposal)]
     return [*said, _below(conclusion.below)] if conclusion.below else said
 
 
@@ -68,21 +71,44 @@ def _governing(conclusion: Conclusion, governing: Governing) -> str:
     return f"{opening} in the weakest situation {choice}, and allows for {causes}."
 
 
-def _verdict(conclusion: Conclusion) -> str:
+def _verdict(conclusion: Conclusion, proposal: Proposal) -> str:
     factor, proposed = conclusion.gamma_M_star, conclusion.proposed
     if math.isnan(factor):
         return "The study gives no factor" + (f", and cannot confirm the proposed {proposed:g}." if proposed else ".")
     opening = "The" if conclusion.basis == "governing" else f"By {BASES[conclusion.basis]}, as the study chooses, the"
     needs = f"{opening} rule needs γ_M* = {format_needed(factor)}"
+    if proposal.factors:
+        needs += f" beside the factors on the materials ({_listed(proposal.factors)})"
     if conclusion.validity.not_covered:
         needs += f" for all groups but {listing(conclusion.validity.not_covered, 4)} (too few results)"
     if conclusion.simulated and conclusion.simulation_error is None:
         needs += ", if the simulations have no error of their own"
     if proposed is None:
         return f"{needs}."
+    subject = f"the proposed set with γ_M = {proposed:g}" if proposal.factors else f"the proposed factor {proposed:g}"
     if conclusion.holds is None:
-        return f"{needs}; the study cannot confirm the proposed factor {proposed:g}."
-    return f"{needs}, so the proposed factor {proposed:g} {'holds' if conclusion.holds else 'is too low'}."
+        return f"{needs}; the study cannot confirm {subject}{_solution(conclusion)}."
+    return f"{needs}, so {subject} {'holds' if conclusion.holds else 'is too low'}{_solution(conclusion)}."
+
+
+def _solution(conclusion: Conclusion) -> str:
+    if (name := conclusion.solved_for) is None:
+        return ""
+    if math.isnan(factor := conclusion.factors[name]):
+        return f"; no factor on {name} from {LOWEST:g} to {HIGHEST:g} makes it just hold"
+    return f"; {name} needs the factor {format_needed(factor)}"
+
+
+def divided(proposal: Proposal) -> str:
+    """Return a sentence for wherever factors on the whole resistance are shown."""
+    said = (
+        f"The nominal values are divided by their own factors ({_listed(proposal.factors)}), and γ_M* is what remains."
+    )
+    return said if proposal.factors else ""
+
+
+def _listed(factors: Mapping[str, float]) -> str:
+    return ", ".join(f"{factor:g} on {name}" for name, factor in factors.items())
 
 
 def _below(below: Below) -> str:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from calibrate.annex_d.prior import MOST_TESTS, PriorEstimate, prior_estimate
-from calibrate.annex_d.resistance import Calibration, Sample, calibrate_resistance, correction_factor
+from calibrate.annex_d.resistance import Calibration, Rules, Sample, calibrate_resistance, correction_factor
 from calibrate.arrays import Indices, Labels, Mask
 from calibrate.errors import InputError
 from calibrate.output.text import count
@@ -28,6 +29,23 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class RatioStatistics:
+    """Of r_e/r_t, as papers print them."""
+
+    mean: float
+    cov: float
+    minimum: float
+    maximum: float
+    share_below_1: float
+
+    @classmethod
+    def of(cls, sample: Sample) -> Self:
+        ratios = sample.r_e / sample.r_t
+        cov = float(ratios.std(ddof=1) / ratios.mean()) if len(ratios) > 1 else math.nan
+        return cls(float(ratios.mean()), cov, float(ratios.min()), float(ratios.max()), float(np.mean(ratios < 1)))
+
+
+@dataclass(frozen=True)
 class AnnexDGroup:
     name: str
     rows: Indices
@@ -38,6 +56,7 @@ class AnnexDGroup:
     """The n that its fractile factors follow, where that is not its own."""
     b_least_squares: float
     b_mean_ratio: float
+    ratio: RatioStatistics
     problem: str | None
     """Why it has no γ_M."""
     prior: PriorEstimate | None = None
@@ -75,6 +94,13 @@ def calibrate_groups(
     return groups, overall
 
 
+def recalibrated(groups: Sequence[AnnexDGroup], sample: Sample, rules: Rules) -> list[AnnexDGroup]:
+    """Return the groups with Annex D's calibration of another rule on the same tests."""
+    return [
+        replace(g, calibration=calibrate_resistance(sample[g.rows], rules, series_size=g.series_size)) for g in groups
+    ]
+
+
 def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Study) -> AnnexDGroup:
     sample, rules, V_r = whole[rows], study.annex_d.rules(), study.annex_d.prior_V_r
     series_size = len(whole) if study.annex_d.fractiles_from == "series" else None
@@ -102,7 +128,9 @@ def _calibrate(name: str, rows: Indices, whole: Sample, ids: Labels, study: Stud
         holds = None if problem else bool(calibration.gamma_M_star <= proposed)
         verdict = Verdict(proposed, holds, ids[rows][sample.r_e < sample.g_nominal / proposed].tolist())
     b = [float(correction_factor(sample.r_e, sample.r_t, estimator)) for estimator in ("least-squares", "mean-ratio")]
-    return AnnexDGroup(name, rows, calibration, series_size, b[0], b[1], problem, prior, verdict)
+    return AnnexDGroup(
+        name, rows, calibration, series_size, b[0], b[1], RatioStatistics.of(sample), problem, prior, verdict
+    )
 
 
 def _require_a_result(study: Study, groups: Sequence[AnnexDGroup], selection: Selection) -> None:

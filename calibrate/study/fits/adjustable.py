@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from calibrate.annex_d.resistance import Sample, calibrate_resistance
+from calibrate.annex_d.resistance import Sample
 from calibrate.arrays import Array, Indices
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.curves.fitting import curve_starts
@@ -18,9 +18,9 @@ from calibrate.errors import InputError
 from calibrate.evidence.governing import Workings
 from calibrate.evidence.simulation_error import SimulationError
 from calibrate.study.conclusion.all_tests import AllTests
-from calibrate.study.conclusion.concluding import factors_by_group, worst_first
+from calibrate.study.conclusion.needs import factors_by_group, worst_first
 from calibrate.study.data.selection import Selection
-from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.factors.groups import AnnexDGroup, recalibrated
 from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.nodes import Graph, Values, values_at
@@ -156,10 +156,7 @@ class Adjustable:
         """
         main, rules = self._predict(self.failed, values_of(self.selection)), self.study.annex_d.rules()
         stopped = self._predict(self.stopped, values_of(self.stopped.selection)) if self.stopped else None
-        groups = [
-            replace(g, calibration=calibrate_resistance(main.sample[g.rows], rules, series_size=g.series_size))
-            for g in self.groups
-        ]
+        groups = recalibrated(self.groups, main.sample, rules)
         stated = AllTests.of(self.study, main, stopped, self.simulation)
         if not is_fitted:
             return [stated.workings(groups)]

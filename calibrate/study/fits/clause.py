@@ -25,7 +25,10 @@ def write_clause(search: Search, choice: Choice) -> str:
     """Return the rule, its range of validity and, for a buckling curve, what holds outside that range."""
     prediction, groups = search.model.predict(choice.values), search.groups
     covered = f" It covers {listing(groups, len(groups))}." if search.model.study.data.group_by else ""
-    factor = f"The partial factor is γ_M = {_written(choice.factor)}."
+    factor = sentences(
+        f"The partial factor is γ_M = {_written(choice.factor)}.",
+        *(f"{name} is divided by {value:g}." for name, value in search.model.study.proposal.factors.items()),
+    )
     constants = {
         constant.name: f"{constant.name} = {value:g} {constant.unit_label}".strip()
         for constant, value in zip(search.model.constants, choice.values, strict=True)

@@ -22,6 +22,7 @@ _USUAL_FACTORS = (1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.5)
 """Those that the Eurocodes recommend for materials and resistances."""
 _USUAL_PHI = (0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95)
 """The resistance factors of American codes."""
+_FOR_DESIGN = Remedy("To apply it in design alone, list it in", "proposal.factors")
 _WHY = "r_t must be the resistance without partial factors, or γ_M* is only what is needed on top of them."
 
 
@@ -39,6 +40,7 @@ def partial_factor_notices(model: ModelGraph, values: Values) -> Iterator[Notice
                 "partial-factor-in-model",
                 f"The rule takes {name} = {factor:g}, which is named like a partial factor. {_WHY}",
                 Remedy("Rename it or, if it is one, use", f"variables.{name}.value", 1),
+                _FOR_DESIGN,
             )
     formulas = [
         settings.formula,
@@ -51,6 +53,7 @@ def partial_factor_notices(model: ModelGraph, values: Values) -> Iterator[Notice
                     "partial-factor-in-model",
                     f"A formula of the rule divides by {divisor:g}, which is a usual partial factor. {_WHY} "
                     "If it is one, remove it. If not, write a name in its place, and give that its value.",
+                    _FOR_DESIGN,
                 )
 
 

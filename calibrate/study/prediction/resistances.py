@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from calibrate.errors import Notice, listing, near_miss
+from calibrate.errors import Notice, listing, near_miss, suggestion
 from calibrate.study.data.result_unit import check_dimensions, result_unit
 from calibrate.study.data.selection import Selection
 from calibrate.study.graph.model import ModelGraph, build_model
@@ -13,7 +13,7 @@ from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.loaded import LoadedStudy
 from calibrate.study.prediction.curve_trials import CurveTrials, check_fit, curve_inputs
 from calibrate.study.prediction.imperfections import Imperfections
-from calibrate.study.prediction.measurement import measure
+from calibrate.study.prediction.measurement import Measurement, measure
 from calibrate.study.prediction.partial_factors import partial_factor_notices
 from calibrate.study.prediction.states import Prediction, predict
 from calibrate.study.settings import Study
@@ -27,6 +27,7 @@ class Resistances:
     """Each model, on the tests with a result."""
     stopped: Prediction | None
     """The first model, on the stopped tests."""
+    rivals_stopped: Sequence[Measurement | None]
     trials: CurveTrials | None
     imperfections: Imperfections | None
     notices: Sequence[Notice]
@@ -44,6 +45,7 @@ def compute_resistances(loaded: LoadedStudy, selection: Selection) -> Resistance
     models = [build_model(loaded, settings, results) for settings in study.all_models]
     unit_notices = [notice for model in models for notice in check_dimensions(model, unit, selection)]
 
+    _check_factors(loaded, models[0])
     first, *others = measure(models, selection)
     main = predict(study, first.failed, curve_inputs(first.model))
     predictions = [main, *(predict(study, other.failed, curve_inputs(other.model)) for other in others)]
@@ -63,7 +65,7 @@ def compute_resistances(loaded: LoadedStudy, selection: Selection) -> Resistance
         *(notice for prediction in predictions for notice in _notices_on_inputs(study, prediction)),
         *unit_notices,
     ]
-    return Resistances(unit, predictions, stopped, trials, imperfections, notices)
+    return Resistances(unit, predictions, stopped, [other.stopped for other in others], trials, imperfections, notices)
 
 
 def _notices_on_inputs(study: Study, prediction: Prediction) -> Iterator[Notice]:
@@ -74,6 +76,15 @@ def _notices_on_inputs(study: Study, prediction: Prediction) -> Iterator[Notice]
     if model.built_in and len(study.all_models) == 1:
         yield from read_though_unused_notices(model, selection.table_rows, values)
     yield from partial_factor_notices(model, values)
+
+
+def _check_factors(loaded: LoadedStudy, model: ModelGraph) -> None:
+    proposal = loaded.study.proposal
+    numbers = [name for name in model.names_on_the_way if name != model.target and not model.builder.holds_text(name)]
+    for key, names in {"factors": proposal.factors, "solve_for": filter(None, [proposal.solve_for])}.items():
+        for name in (name for name in names if name not in numbers):
+            hint = suggestion(name, numbers) if numbers else "Write the rule as a formula of its materials' strengths."
+            raise loaded.error(f"proposal.{key}", f"the rule has no input {name}, so no factor can act on it. {hint}")
 
 
 def _check_variables_used(loaded: LoadedStudy, models: Sequence[ModelGraph], used_elsewhere: Collection[str]) -> None:

@@ -32,6 +32,7 @@ class Prediction:
     measured: Values
     mean: MeanState
     nominal: Values
+    """Divided by the proposed factors on the materials, if there are any."""
     sample: Sample
     variance_parts: Mapping[str, Array]
     """Each scattered variable's part of V_rt²."""
@@ -40,6 +41,10 @@ class Prediction:
     kept: Mapping[str, Array]
     """The quantities that were asked for, with a row for each state, or one row where all states agree."""
     notices: list[Notice]
+
+    @property
+    def measurement(self) -> Measurement:
+        return Measurement(self.model, self.selection, self.measured)
 
 
 def sample_of(r_e: Array, g: Array, V_rt_of: Callable[[Array], Array]) -> Sample:
@@ -60,7 +65,9 @@ def predict(study: Study, measurement: Measurement, keep: Collection[str] = ()) 
         for notice in check_statistics(selection.loaded, name, statistics, measured[name], selection.ids)
     ]
     mean = MeanState.of(measurement, stated)
-    nominal = mean.changed({name: change for name in stated if (change := _to_nominal(stated[name]))})
+    factors = study.proposal.factors
+    changes = {name: _to_nominal(stated.get(name, {}), factors.get(name)) for name in {*stated, *factors}}
+    nominal = mean.changed({name: change for name, change in changes.items() if change})
     _check_resistance(mean.values, measurement, "r_t at the mean values")
     _check_resistance(nominal, measurement, "r_t at the nominal values")
 
@@ -118,11 +125,12 @@ def _scatter_notices(mean: MeanState, effects: Array, jumps: Mask, selection: Se
             yield Notice("model-jumps", f"The model jumps at the mean of {name} for {tests}. V_rt leaves the jump out.")
 
 
-def _to_nominal(stated: Mapping[str, Array]) -> Callable[[Array], Array] | None:
+def _to_nominal(stated: Mapping[str, Array], factor: float | None) -> Callable[[Array], Array] | None:
+    """Return the way from a variable's mean to the value that a designer puts into the rule."""
     if "nominal" in stated:
-        return lambda _: stated["nominal"]
-    if "mean_to_nominal" in stated:
-        return lambda mean: mean / stated["mean_to_nominal"]
+        return lambda _: stated["nominal"] / (factor or 1)
+    if "mean_to_nominal" in stated or factor:
+        return lambda mean: mean / (stated.get("mean_to_nominal", 1) * (factor or 1))
     return None
 
 

@@ -92,7 +92,16 @@ class Proposal(SettingsTable):
         None,
         gt=0,
         title="Proposed factor",
-        description="The factor that the committee proposes, on the rule with nominal values.",
+        description="The factor that the committee proposes, on the rule with nominal values. "
+        "With factors, it is the one on the whole resistance, and 1 by default.",
+    )
+    factors: dict[str, Annotated[float, Field(gt=0)]] = Field(
+        {},
+        title="Factors on materials",
+        description="A factor for each variable, by which the designer divides its nominal value: { f_c = 1.5 }.",
+    )
+    solve_for: str | None = Field(
+        None, title="Find the factor on", description="The variable whose factor is to be found, with the others fixed."
     )
     bands: list[float] = Field(
         [0.6, 1.0, 1.5, 2.0],
@@ -105,3 +114,9 @@ class Proposal(SettingsTable):
         description="The factor that the conclusion, the curves and the recommended rule follow: the governing one, "
         "Annex D's for the whole series, or Annex D's for the worst subset.",
     )
+
+    @model_validator(mode="after")
+    def _whole_factor_of_one(self) -> Self:
+        if self.gamma_M is None and (self.factors or self.solve_for):
+            object.__setattr__(self, "gamma_M", 1.0)
+        return self

@@ -87,6 +87,10 @@ class Study(SettingsTable):
             content = _merged(content, value)
         return validated(type(self), content, "The changed study")
 
+    def with_factor(self, name: str, factor: float) -> Self:
+        factors = self.proposal.factors | {name: factor}
+        return self.model_copy(update={"proposal": self.proposal.model_copy(update={"factors": factors})})
+
     @property
     def all_models(self) -> list[ModelSettings]:
         return [self.model, *self.models] if self.model else self.models
