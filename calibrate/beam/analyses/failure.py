@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from calibrate.arrays import Array
 from calibrate.errors import Notice
 from calibrate.mechanics.paths import state_at
+from calibrate.mechanics.rows import at_most
 
 # No standard gives these. They are meant to be far beyond what any floor or roof could follow.
 USABLE_TWIST, USABLE_DEFLECTION = math.radians(30), 1 / 20
@@ -57,6 +58,6 @@ def first_failure(rising: Mapping[str, Array], limits: Mapping[str, float], endi
 
 def usability_notices(over_critical: float, twist: float, deflection_over_length: float) -> list[Notice]:
     """Return why no structure could use a result."""
-    is_large = abs(twist) > USABLE_TWIST or deflection_over_length > USABLE_DEFLECTION
+    is_large = not (at_most(abs(twist), USABLE_TWIST) and at_most(deflection_over_length, USABLE_DEFLECTION))
     found = {LARGE_DEFORMATION: is_large, POST_CRITICAL: over_critical > ABOVE_CRITICAL}
     return [notice for notice, applies in found.items() if applies]

@@ -179,6 +179,7 @@ def test_a_slender_beam_is_flagged_until_a_limit_ends_it_and_a_late_limit_change
         found, warnings = at(length, limit_twist=10, limit_deflection="L/20")
         assert (found["outcome"], warnings) == ("limit-twist", [])
         assert found["largest"]["twist"] == pytest.approx(math.radians(10))
+    assert at(18_000, limit_twist=30)[1] == []
     assert at(4000, limit_twist=30) == at(4000)
 
 

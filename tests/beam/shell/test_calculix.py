@@ -156,7 +156,10 @@ def test_the_ultimate_load_and_its_displays(steel, labelled):
     ultimate = {"f_y": 235, "bow_shape": "sine", "residual_stress": 0, "hardening": 0.001}
     result = run_beam(steel | {"ultimate": ultimate, "shell": {"element_length": 313}}, shell=True)
     found, text = result.to_dict()["shell"]["ultimate"], result.summary()
-    assert found == approx({"M_u": 105.5e6, "load_factor": 105.5 / 1.25}, rel=0.02)
+    assert (found["M_u"], found["load_factor"]) == approx((105.5e6, 105.5 / 1.25), rel=0.02)
+    by_beams = result.to_dict()["ultimate"]["largest"]
+    assert found["outcome"] == "peak"
+    assert found["largest"]["deflection"] == approx(by_beams["deflection"], rel=0.25)
     assert labelled(text, "Shell ultimate") == approx(found["load_factor"], **ROUNDED)
     assert labelled(text, "Shell M_u [kN·m]") == approx(found["M_u"] / 1e6, **ROUNDED)
     table = pd.read_csv(io.BytesIO(written(result)["shell-ultimate.csv"]))
