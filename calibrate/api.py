@@ -173,18 +173,22 @@ class Result:
         outputs: Iterable[str] = OUTPUTS,
         decimal_comma: bool = False,
         template: Path | str | None = None,
+        full: bool = False,
     ) -> Written:
         """Write the outputs as `calibrate run` does. A different earlier result in the folder is kept and compared.
 
         With `decimal_comma`, CSV files have semicolons and decimal commas, for an Excel that expects those.
-        `template` is a Word file whose styles, page, header and footer report.docx takes.
+        `template` is a Word file whose styles, page, header and footer report.docx takes. `full` adds the appendices.
         """
         _check_switch("decimal_comma", decimal_comma)
+        _check_switch("full", full)
         kinds = list(map(str, outputs if isinstance(outputs, Iterable) and not isinstance(outputs, str) else [outputs]))
         old = None if baseline is None else _document("baseline", baseline)
         target = _path("folder", folder, "the path of a folder")
         styles = None if template is None else _path("template", template, "the path of a Word file")
-        written = write_outputs(self.findings, target, old, kinds, decimal_comma=decimal_comma, template=styles)
+        written = write_outputs(
+            self.findings, target, old, kinds, decimal_comma=decimal_comma, template=styles, full=full
+        )
         return replace(written, comparison=written.comparison and Changes(**fields_of(written.comparison)))
 
 

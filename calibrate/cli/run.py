@@ -64,6 +64,7 @@ def command(
         bool, typer.Option("--allow-python", help="Let the study run its Python file. Only for a file that you trust.")
     ] = False,
     verbose: Annotated[bool, typer.Option("--verbose", help="Print all tables and all warnings.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Add the appendices to the report.")] = False,
     decimal_comma: DecimalComma = False,
     as_json: Json = False,
     sheet: Sheet = None,
@@ -119,7 +120,15 @@ def command(
     with showing_progress("Writing") as progress:
         folder = out or Path("outputs") / safe_name(loaded.name)
         written = write_outputs(
-            findings, folder, old, kinds, progress, decimal_comma=decimal_comma, template=template, cores=cores()
+            findings,
+            folder,
+            old,
+            kinds,
+            progress,
+            decimal_comma=decimal_comma,
+            template=template,
+            cores=cores(),
+            full=full,
         )
     if as_json:
         for notice in written.notices:

@@ -122,7 +122,7 @@ def _shape(_: Evidence, found: Diagnostics) -> str:
         return "its lower tail is too heavy, so Annex D's r_d may be too high"
     if checks[0].effect < 0:
         return "its lowest values are too low, so Annex D's r_d may be too high"
-    return "its lower tail is short, so r_d may be lower than it need be"
+    return ""  # a short lower tail is on the safe side
 
 
 def _restates_a_category(name: str, observed: Observations, found: Diagnostics) -> bool:

@@ -10,6 +10,18 @@ _SYMBOLS = """
     ρ_ij X_i σ_i θ_Q a_G a_Q q_k f_R R_g R_x n_0
 """.split()  # noqa: SIM905
 _EXPONENTS = "²³"
+_GREEK = dict(zip(
+    "alpha beta gamma delta epsilon eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega".split(),  # noqa: SIM905
+    "αβγδεηθκλμνξρστφχψω",
+    strict=True,
+))  # fmt: skip
+_WITH_SUBSCRIPT = re.compile(r"[^\W\d_]_[^\W_]{1,4}")
+
+
+def as_symbol(name: str) -> str:
+    """Return σ_loc for sigma_loc."""
+    letter, mark, rest = name.partition("_")
+    return _GREEK.get(letter, letter) + mark + rest
 
 
 def _pattern(symbols: Iterable[str]) -> re.Pattern[str]:
@@ -17,15 +29,13 @@ def _pattern(symbols: Iterable[str]) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W{_EXPONENTS}])(?<![.$\\\"])(?:{choices})(?![^\W{_EXPONENTS}])")
 
 
-_ANY = _pattern(_SYMBOLS)
-
-
 class Symbols:
     """A symbol that is also part of one of the user's `names` is left alone, so that the name stays as written."""
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        taken = set(_ANY.findall("\n".join(names)))
-        self._pattern = _pattern(set(_SYMBOLS) - taken) if taken else _ANY
+    def __init__(self, names: Iterable[str] = (), inputs: Iterable[str] = ()) -> None:
+        """`inputs` are the model's. Those of one letter with a short subscript are symbols too."""
+        known = {*_SYMBOLS, *filter(_WITH_SUBSCRIPT.fullmatch, map(as_symbol, inputs))}
+        self._pattern = _pattern(known - set(_pattern(known).findall("\n".join(names))))
 
     def runs(self, text: str) -> Iterator[tuple[str, bool]]:
         """Return the text in pieces, each with whether it is a subscript."""

@@ -1,7 +1,6 @@
 """A result as a few lines of plain text."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from calibrate.errors import listing
@@ -16,7 +15,7 @@ from calibrate.report.tables import comparison as changes
 from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
-from calibrate.report.wording import simulation, stated_curve, tests_below, valid_range, verdict, which_factor
+from calibrate.report.wording import simulation, stated_curve, valid_range, verdict, which_factor
 from calibrate.study.comparison import Comparison
 from calibrate.study.data.selection import Exclusion
 from calibrate.study.result import Findings
@@ -28,19 +27,22 @@ _MOST_GROUPS = 8
 
 
 def reading_lines(readings: Sequence[Reading], excluded: Sequence[Exclusion]) -> list[str]:
-    lines = []
+    return list(map(paragraph, _reading_sentences(readings, excluded, most_ids=5)))
+
+
+def _reading_sentences(readings: Sequence[Reading], excluded: Sequence[Exclusion], *, most_ids: int) -> Iterator[str]:
     for reading in readings:
-        header = f", header in row {reading.header_row}" if reading.header_row else ""
+        is_usual = reading.header_row is None or (reading.header_row == 1 and len(readings) > 2)
+        header = "" if is_usual else f", header in row {reading.header_row}"
         others = [row.place.removeprefix(f"{reading.title}, ") for row in reading.left_out]
         skipped = f" Not taken for tests: {listing(others, 4)}." if others else ""
-        lines.append(paragraph(f"Read {reading.title}{header}.{skipped}"))
-    reasons = Counter(test.reason for test in excluded)
-    for reason, number in reasons.most_common(_MOST_REASONS):
-        ids = listing([test.id for test in excluded if test.reason == reason], 5)
-        lines.append(paragraph(f"Excluded, {count(number, 'test')}: {reason}: {ids}."))
-    if len(reasons) > _MOST_REASONS:
-        lines.append(f"In all, {count(len(excluded), 'test')} are excluded; results.json gives each reason.")
-    return lines
+        yield f"Read {reading.title}{header}.{skipped}"
+    criteria = results.by_criterion(excluded)
+    for criterion, ids in list(criteria.items())[:_MOST_REASONS]:
+        named = f": {listing(ids, most_ids)}" if most_ids >= min(len(ids), 3) else ""
+        yield f"Excluded, {count(len(ids), 'test')}: {criterion}{named}."
+    if len(criteria) > _MOST_REASONS:
+        yield f"In all, {count(len(excluded), 'test')} are excluded; results.json gives each reason."
 
 
 def summary_text(findings: Findings, *, verbose: bool = False) -> str:
@@ -62,17 +64,23 @@ def opening_text(findings: Findings, *, verbose: bool) -> str:
         shown = factors.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
         factors = replace(factors, frame=factors.frame[shown])
     return blocks(
-        [paragraph(text) for text in opening if text], table_text(factors, titled=len(findings.study.all_models) > 1)
+        [paragraph(text) for text in opening if text],
+        table_text(factors, titled=verbose and len(findings.study.all_models) > 1),
     )
 
 
 def details_text(findings: Findings, *, verbose: bool) -> str:
     """Return what follows straight below the table of factors."""
-    read = [*reading_lines(findings.readings, findings.excluded), *_defaults(findings)]
-    return blocks(
-        *(_all_numbers(findings) if verbose else _main_numbers(findings)),
-        [*read, *(warning_lines(findings.warnings) if verbose else _pressing_warnings(findings))],
-    )
+    if verbose:
+        read = [*reading_lines(findings.readings, findings.excluded), *map(paragraph, _defaults(findings))]
+        return blocks(*_all_numbers(findings), [*read, *warning_lines(findings.warnings)])
+    rivals = list(findings.predictions)[1:]
+    shown = [notice for notice in pressing(findings.warnings) if notice.place.partition(", for ")[0] not in rivals]
+    held_back = len(findings.warnings) - len(shown)
+    more = f"--verbose shows {count(held_back, 'more warning')}." if held_back else "--verbose shows more."
+    read = [*_reading_sentences(findings.readings, findings.excluded, most_ids=2), *_defaults(findings), more]
+    warnings = (paragraph(f"Warning: {notice.message}") for notice in shown)
+    return "\n".join(filter(None, [blocks(*_main_numbers(findings)), paragraph(sentences(*read)), *warnings]))
 
 
 def _title(findings: Findings) -> str:
@@ -82,7 +90,7 @@ def _title(findings: Findings) -> str:
 
 def _main_numbers(findings: Findings) -> list[str]:
     selection = selection_note(findings, _MOST_GROUPS)
-    note = sentences(which_factor(findings), selection, stated_curve(findings), tests_below(findings))
+    note = sentences("γ_M* is Annex D's alone.", selection, stated_curve(findings))
     said = note, _ranking_sentence(findings), None if findings.recommended else curves.alpha_sentence(findings)
     return [
         "\n".join(map(paragraph, filter(None, (*said, fit_sentence(findings))))),
@@ -95,7 +103,10 @@ def _ranking_sentence(findings: Findings) -> str | None:
     if not ranked or findings.all_groups[-1].problem:
         return None
     needs = "; ".join(f'"{model.model}" {format_needed(model.factor)}' for model in ranked)
-    return f"The factor that each model needs{scope}, with the most design resistance first: {needs}."
+    return (
+        f'All this is for "{findings.model.title}". The factor that each model needs{scope}, with the most design '
+        f"resistance first: {needs}."
+    )
 
 
 def _all_numbers(findings: Findings) -> list[str]:
@@ -118,16 +129,9 @@ def _with_remarks_below(table: ResultTable) -> str:
     return "\n".join([table_text(replace(table, frame=table.frame.drop(columns=REMARK))), *lines])
 
 
-def _pressing_warnings(findings: Findings) -> list[str]:
-    shown = pressing(findings.warnings, shows_fits=not findings.recommended)
-    held_back = len(findings.warnings) - len(shown)
-    rest = f", and {count(held_back, 'advisory warning')}" if held_back else ""
-    return [*warning_lines(shown), f"--verbose shows the way to the governing factor and more tables{rest}."]
-
-
 def _defaults(findings: Findings) -> list[str]:
     taken = [f"{entry.name} = {entry.assumed}" for entry in findings.model.inputs if entry.assumed]
-    return [paragraph(f"Not given, so taken by default: {', '.join(taken)}.")] if taken else []
+    return [f"Not given, so taken by default: {', '.join(taken)}."] if taken else []
 
 
 def comparison_text(comparison: Comparison) -> str:

@@ -16,6 +16,7 @@ def document_files(
     decimal_comma: bool = False,
     template: Path | None = None,
     cores: int = 1,
+    full: bool = False,
 ) -> dict[str, bytes]:
     """Return the files by their names, for the outputs that are among `kinds`."""
     files: dict[str, bytes] = {}
@@ -28,7 +29,8 @@ def document_files(
         with FigureSaver(cores) as saver:  # its helpers start up while the workbook is written
             files |= _workbook(findings, comparison, kinds, progress)
             progress("Drawing the figures")
-            pictures = draw_pictures(findings, saver, with_png="figures" in kinds or "word" in kinds)
+            with_png = "figures" in kinds or "word" in kinds
+            pictures = draw_pictures(findings, saver, with_png=with_png, all_kinds=full or "figures" in kinds)
     else:
         files |= _workbook(findings, comparison, kinds, progress)
     for picture in pictures:
@@ -43,7 +45,7 @@ def document_files(
         progress("Writing the report")
         from calibrate.report.content.report import report_of
 
-        report = report_of(findings, comparison, tables, pictures, symbols)
+        report = report_of(findings, comparison, tables, pictures, symbols, full=full)
         if "report" in kinds:
             from calibrate.report.html.page import report_bytes
 

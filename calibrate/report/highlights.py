@@ -3,6 +3,7 @@
 import math
 
 from calibrate.output.text import rounded_up
+from calibrate.study.fits.records import RecommendedRule
 from calibrate.study.ranking import RankedModel
 from calibrate.study.result import Findings, Group
 
@@ -52,3 +53,11 @@ def selection_note(findings: Findings, most: int) -> str:
     """Return a sentence that says which groups are shown, or nothing where all are."""
     total = len(findings.groups)
     return f"Of the {total:,} groups, the {most:,} with the largest γ_M* are shown." if total > most else ""
+
+
+def better_rules(findings: Findings) -> list[RecommendedRule]:
+    """Return the recommended rules, but for those that leave less resistance than a proposal that holds."""
+    proposed, holds = findings.conclusion.proposed, findings.conclusion.holds
+    return [
+        rule for rule in findings.recommended if not (holds and proposed) or rule.share_of_stated * proposed > 1.001
+    ]

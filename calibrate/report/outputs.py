@@ -68,6 +68,7 @@ def write_outputs(
     decimal_comma: bool = False,
     template: Path | None = None,
     cores: int = 1,
+    full: bool = False,
 ) -> Written:
     """Write the chosen outputs. results.json is always among them, because the next run compares itself with it."""
     check_outputs(kinds, template)
@@ -86,7 +87,7 @@ def write_outputs(
     if "curves" in kinds and (curves := curves_frame(findings)) is not None:
         files["curves.csv"] = csv_bytes(curves, decimal_comma=decimal_comma)
     files |= document_files(
-        findings, comparison, kinds, progress, decimal_comma=decimal_comma, template=template, cores=cores
+        findings, comparison, kinds, progress, decimal_comma=decimal_comma, template=template, cores=cores, full=full
     )
     progress("Writing results.json")
     inputs = [*findings.files, template] if template else findings.files

@@ -5,6 +5,7 @@ import math
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import listing
 from calibrate.evidence.governing.causes import WORDINGS
+from calibrate.output.symbols import as_symbol
 from calibrate.output.text import count, format_value, sentences
 from calibrate.report.highlights import leading_group
 from calibrate.study.conclusion.wording import BASES, divided
@@ -57,7 +58,7 @@ def valid_range(findings: Findings) -> str:
     if math.isnan(found.gamma_M_star):
         return ""
     spans = [
-        sentences(one.name, " to ".join(dict.fromkeys(map(format_value, (one.low, one.high)))), one.unit)
+        sentences(as_symbol(one.name), " to ".join(dict.fromkeys(map(format_value, (one.low, one.high)))), one.unit)
         for one in found.validity.ranges
     ]
     return f"Valid where tested: {listing(spans, _RANGES_NAMED)}."

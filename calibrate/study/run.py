@@ -8,6 +8,7 @@ from typing import TypeAlias
 from calibrate.errors import Notice
 from calibrate.output.text import rounded_up
 from calibrate.remedies import as_flag, as_key
+from calibrate.study.conclusion.allowances import is_allowed_for
 from calibrate.study.conclusion.concluding import Concluded, conclude
 from calibrate.study.curves.buckling import Curves, calibrated_curves
 from calibrate.study.data.selection import select_tests
@@ -91,6 +92,7 @@ def _findings(
     ]
     stages = (run.resistances, run.factors, concluded, fits, curves, evidence)
     notices = [*([_SYNTHETIC] if study.synthetic else []), *(notice for stage in stages for notice in stage.notices)]
+    notices = [notice for notice in notices if not is_allowed_for(notice, concluded.conclusion)]
     return Findings(
         name=loaded.name,
         title=_title(loaded),

@@ -110,7 +110,9 @@ def test_every_example_runs_where_init_puts_it(cli, name):
     elif Path("x/beam.toml").exists():
         assert cli("beam", "x/beam.toml", "--json").json
     else:
-        assert cli("run", "x/study.toml", "--json", "--outputs", "json").json["groups"][0]["b"] > 0
+        lines = cli("run", "x/study.toml", "--outputs", "json").out.splitlines()
+        assert lines[1].startswith(("Annex D gives", "A unit is"))
+        assert len(lines) <= 35
 
 
 def test_init_leaves_an_edited_study_alone(cli):

@@ -85,7 +85,7 @@ class Documents:
         self.result = calibrate.run(study, data)
         comparison = calibrate.compare(earlier, self.result) if earlier else None
         with nullcontext() if figures else without_figures():
-            self.files = document_files(self.result.findings, comparison, kinds)
+            self.files = document_files(self.result.findings, comparison, kinds, full=True)
         self.page = parsed(self.files.get("report.html", b""))
 
     def named(self, suffix):

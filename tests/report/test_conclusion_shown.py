@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 
 import calibrate
 from calibrate import Notice, Result
-from calibrate.report.advice import ADVISORY_CODES, FIT_CODES
+from calibrate.report.advice import ADVISORY_CODES
 from tests.report.conftest import parsed, without_figures
 from tests.report.read_back.matching import Numbers, assert_rows, shows, up
 from tests.report.read_back.readers import console_tables, csv_rows
@@ -163,7 +163,7 @@ def test_only_the_listed_warnings_are_held_back(result):
     notices = [Notice(code, f"<{code}>") for code in (*ADVISORY_CODES, "outliers", "a-new-code")]
     warned = Result(replace(result.findings, warnings=notices))
     assert re.findall("<(.*)>", warned.summary()) == ["outliers", "a-new-code"]
-    assert f"{len(ADVISORY_CODES)} advisory warnings" in warned.summary()
+    assert f"{len(ADVISORY_CODES)} more warnings" in warned.summary()
     assert len(re.findall("<.*>", warned.summary(verbose=True))) == len(warned.to_dict()["warnings"]) == len(notices)
 
 
@@ -171,14 +171,14 @@ def test_each_code_that_is_held_back_exists():
     package = Path(calibrate.__file__).parent
     files = [*(package / "study").rglob("*.py"), *(package / "evidence").rglob("*.py")]
     source = "".join(file.read_text(encoding="utf-8") for file in files)
-    assert all(f'"{code}"' in source for code in ADVISORY_CODES | FIT_CODES)
+    assert all(f'"{code}"' in source for code in ADVISORY_CODES)
 
 
-def test_the_flagship_fits_35_lines(nguyen):
-    """Up to two more lines say where the files are."""
+def test_the_flagship_fits_24_lines(nguyen):
+    """One more line says where the files are."""
     lines = nguyen.result.summary().splitlines()
-    assert len(lines) <= 33
-    assert any("Excluded, 5 tests" in line for line in lines)
+    assert len(lines) <= 23
+    assert "Excluded, 5 tests" in " ".join(lines)
 
 
 def test_the_numbers_are_printed_before_the_files_are_written(cli):

@@ -112,7 +112,10 @@ def test_synthetic_data_are_labelled_everywhere(hostile, nguyen):
 
 @pytest.mark.slow
 def test_the_same_inputs_give_the_same_bytes(hostile):
-    assert document_files(hostile.result.findings, None, ["report", "word", "figures", "tables"]) == hostile.files
+    assert (
+        document_files(hostile.result.findings, None, ["report", "word", "figures", "tables"], full=True)
+        == hostile.files
+    )
 
 
 @pytest.mark.slow

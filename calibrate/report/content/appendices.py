@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from calibrate.errors import listing
 from calibrate.output.text import count, sentences
-from calibrate.report.advice import pressing
 from calibrate.report.content.blocks import Block, Items, Paragraph
 from calibrate.report.content.material import (
     MOST_GROUPS,
@@ -15,7 +14,6 @@ from calibrate.report.content.material import (
     of_leading_groups,
     table_block,
 )
-from calibrate.report.content.notices import messages
 from calibrate.report.content.opening import achieved_beta, precision
 from calibrate.report.content.steps import steps
 from calibrate.report.highlights import concluding_group, leading_groups, selection_note, with_overall
@@ -23,6 +21,7 @@ from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences
 from calibrate.report.tables.evidence import compatibility_table
 from calibrate.report.tables.reliability import assumptions_table
+from calibrate.report.wording import verdict
 from calibrate.study.comparison import Comparison
 from calibrate.study.result import Findings
 
@@ -34,7 +33,6 @@ def appendices(material: Material, comparison: Comparison | None) -> list[tuple[
     """Return each appendix's key, title and blocks."""
     findings = material.findings
     return [
-        ("advice", "Advice", _advice(findings)),
         ("changes", "What changed since the earlier run", _changes(material, comparison)),
         ("inputs", "The data and the model in full", _inputs(material)),
         ("models", "The models compared", _models(material)),
@@ -51,12 +49,6 @@ def appendices(material: Material, comparison: Comparison | None) -> list[tuple[
     ]
 
 
-def _advice(findings: Findings) -> Iterator[Block]:
-    serious = {notice.code for notice in pressing(findings.warnings)}
-    if advice := [notice for notice in findings.warnings if notice.code not in serious]:
-        yield Items(messages(advice), "warnings")
-
-
 def _changes(material: Material, comparison: Comparison | None) -> Iterator[Block]:
     if comparison:
         yield Items(comparison_sentences(comparison))
@@ -69,17 +61,24 @@ def _changes(material: Material, comparison: Comparison | None) -> Iterator[Bloc
 
 def _inputs(material: Material) -> Iterator[Block]:
     yield table_block(results.readings(material.findings))
-    yield from material.take("excluded", "other-rows", "validity", "inputs")
+    yield from material.take("exclusion-counts")
+    if excluded := material.tables.pop("excluded", None):
+        own = excluded.frame.groupby("Reason")["Reason"].transform("size") <= _FEW_CHANGES
+        if own.any():
+            note = "" if own.all() else "Tests that share their reason with many others are only counted."
+            yield table_block(replace(excluded, frame=excluded.frame[own], note=note))
+    yield from material.take("other-rows", "validity", "inputs")
 
 
 def _models(material: Material) -> Iterator[Block]:
     if material.findings.ranking:
-        yield Paragraph(f'The rest of the report is about the model "{material.findings.model.title}".')
         yield from material.take("ratios", "models")
-        yield from material.take_pictures("models", "rivals")
+        yield from material.take_pictures("models")
 
 
 def _factors(material: Material) -> Iterator[Block]:
+    if said := verdict(material.findings):
+        yield Paragraph(sentences(*said))
     yield from material.take_pictures("factors")
     if factors := material.tables.pop("factors", None):
         yield table_block(factors)

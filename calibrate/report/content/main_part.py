@@ -1,6 +1,5 @@
 """The few pages that every member of a committee reads."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,67 +8,63 @@ from calibrate.output.text import count, sentences
 from calibrate.report.advice import pressing
 from calibrate.report.content.blocks import Block, Formulas, Items, Paragraph
 from calibrate.report.content.governing import governing_steps
-from calibrate.report.content.material import Material, table_block
+from calibrate.report.content.material import Material, table_block, with_symbols
 from calibrate.report.content.notices import messages
 from calibrate.report.content.opening import curve_points, key_points
 from calibrate.report.content.steps import curve_lines, steps
 from calibrate.report.content.workings import case_of
 from calibrate.report.highlights import concluding_group
 from calibrate.report.tables.fits import clause
-from calibrate.report.wording import annex_d_result, conclusion, verdict
+from calibrate.report.wording import annex_d_result, conclusion
 from calibrate.study.comparison import Comparison
 from calibrate.study.result import Findings
 
-_MOST_REASONS = 3
 _FEW_ROWS = 8
 _MOST_ROWS = 16
-"""A longer table goes to an appendix."""
+"""A longer table is cut, and is whole in an appendix."""
 
 
 def main_part(material: Material, comparison: Comparison | None) -> list[tuple[str, str, Iterator[Block]]]:
     """Return each chapter's key, title and blocks."""
     findings = material.findings
     return [
-        ("conclusion", "Conclusion", _conclusion(findings, comparison)),
+        ("conclusion", "Conclusion", _conclusion(material, comparison)),
         ("warnings", "Warnings", _warnings(findings)),
         ("departures", "Departures from the standard's defaults", _departures(findings)),
-        ("rule", "The recommended rule" if findings.recommended else "The rule", _rule(material)),
+        ("rule", "The fitted rule", _fitted_rule(material)),
         ("data", "The tests", _tests(material)),
         ("model", "The model", _model(material)),
+        ("rivals", "The rules compared", _rivals(material)),
         ("steps", "The calculation by Annex D", _calculation(material)),
         ("governing", "From Annex D to the governing factor", _governing(material)),
     ]
 
 
-def _conclusion(findings: Findings, comparison: Comparison | None) -> Iterator[Block]:
+def _conclusion(material: Material, comparison: Comparison | None) -> Iterator[Block]:
+    """It is page one: the conclusion, the clause and one figure."""
+    findings = material.findings
     yield Items(conclusion(findings), "conclusion", findings.conclusion.lead)
     if points := list(key_points(findings, comparison)):
         yield Items(points)
-
-
-def _rule(material: Material) -> Iterator[Block]:
-    findings = material.findings
     if recommended := clause(findings):
         yield Paragraph(recommended, "clause")
-        yield Paragraph("The chapters that follow are about the model as the study states it.")
-    elif points := list(curve_points(findings)):
+    yield from material.take_pictures("curves-rule", most=1) or material.take_pictures("re-rt", most=1)
+
+
+def _fitted_rule(material: Material) -> Iterator[Block]:
+    findings = material.findings
+    if findings.study.fit and not findings.recommended and (points := list(curve_points(findings))):
         yield Items(points)
-    yield from material.take_pictures("curves-rule", most=1)
     yield from material.take_short("constants", _FEW_ROWS)
     yield from material.take_short("constant-fits", _FEW_ROWS)
 
 
 def _warnings(findings: Findings) -> Iterator[Block]:
-    if serious := pressing(findings.warnings):
-        yield Items(messages(serious), "warnings")
-    if advice := len(findings.warnings) - len(serious):
-        yield Paragraph(
-            sentences(
-                "" if serious else "No warning points to a wrong input.",
-                f'The appendix "Advice" has {count(advice, "warning")} of advice only.',
-            )
-        )
-    elif not serious:
+    """Those that may mean a wrong input come first."""
+    serious = pressing(findings.warnings)
+    if notices := [*serious, *(notice for notice in findings.warnings if notice not in serious)]:
+        yield Items(messages(notices), "warnings")
+    else:
         yield Paragraph("There are none.")
 
 
@@ -89,25 +84,12 @@ def _tests(material: Material) -> Iterator[Block]:
             f"A test's result is r_e = {data.r_e}.",
             f"Resistances are in {findings.unit.label}." if findings.unit.label else "The results carry no unit.",
             "" if findings.tests.has_ids else "The tests are named by their rows.",
-            _left_out(findings),
+            f"It leaves out {count(len(findings.excluded), 'test')}." if findings.excluded else "No test is left out.",
         )
     )
-    yield from material.take_short("validity", _MOST_ROWS)
+    yield from material.take_first("exclusion-counts", _FEW_ROWS)
+    yield from material.take_first("validity", _MOST_ROWS, as_symbols="Name")
     yield from material.take("simulation-error")
-
-
-def _left_out(findings: Findings) -> str:
-    reasons = Counter(test.reason for test in findings.excluded)
-    if not reasons:
-        return "No test is left out."
-    commonest = [
-        f"{count(number, 'test')}: {reason.rstrip('.')}." for reason, number in reasons.most_common(_MOST_REASONS)
-    ]
-    if len(reasons) == 1:
-        said = f"The calibration leaves out {commonest[0]}"
-    else:
-        said = sentences(f"The calibration leaves out {count(reasons.total(), 'test')}.", *commonest)
-    return f'{said} The appendix "The data and the model in full" lists each with its reason.'
 
 
 def _model(material: Material) -> Iterator[Block]:
@@ -116,14 +98,27 @@ def _model(material: Material) -> Iterator[Block]:
     yield Paragraph(sentences(f"The model: {model.description}.", choices and f"The study takes {choices}."))
     if lines := curve_lines(material.findings):
         yield Formulas(lines)
+    shown = replace(inputs, note="")
     if len(inputs.frame) > _FEW_ROWS:
+        note = f"The workbook lists all {len(inputs.frame)} inputs."
         variables = inputs.frame[inputs.frame["Statistics"].notna()]
-        note = f'The appendix "The data and the model in full" lists all {len(inputs.frame)} inputs.'
         shown = replace(inputs, title=f"{inputs.title}: the basic variables", frame=variables, note=note)
-        yield Paragraph(note) if shown.is_empty else table_block(shown)
-    elif not material.tables.pop("inputs").is_empty:
-        yield table_block(replace(inputs, note=""))
+    if not shown.is_empty:
+        yield table_block(with_symbols(shown, "Name"))
     yield from material.take_pictures("re-rt", most=1)
+    if not material.findings.ranking:
+        yield from material.take_first("ratios", _MOST_ROWS)
+
+
+def _rivals(material: Material) -> Iterator[Block]:
+    findings = material.findings
+    if findings.ranking:
+        yield Paragraph(f'The other chapters are about the rule "{findings.model.title}".')
+        table = material.tables["ratios"]
+        if len(table.frame) > _MOST_ROWS:
+            yield table_block(replace(table, frame=table.frame[table.frame["Group"] == findings.all_groups[-1].name]))
+        yield from material.take_short("ratios", _MOST_ROWS)
+        yield from material.take_pictures("rivals")
 
 
 def _calculation(material: Material) -> Iterator[Block]:
@@ -148,8 +143,9 @@ def _calculation(material: Material) -> Iterator[Block]:
         "corrigenda. The partial factors follow chapter 6 of Nguyen's thesis (University of Warwick, 2014).",
         "note",
     )
-    yield Paragraph(sentences(*annex_d_result(findings), *verdict(findings)))
-    yield from material.take_short("factors", _MOST_ROWS)
+    yield Paragraph(sentences(*annex_d_result(findings)))
+    yield from material.take_first("factors", _MOST_ROWS, largest="γ_M*")
+    yield from material.take_first("subsets", _MOST_ROWS, largest="γ_M*")
     yield from material.take_short("prior-knowledge", _FEW_ROWS)
 
 

@@ -1,4 +1,4 @@
-"""The whole report: a main part that stands on its own, and appendices."""
+"""The whole report: a main part that stands on its own, and on request the appendices."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
@@ -25,6 +25,8 @@ def report_of(
     tables: Mapping[str, ResultTable],
     pictures: Sequence[Picture],
     symbols: Symbols,
+    *,
+    full: bool,
 ) -> Report:
     """Return the report. Each chapter takes its tables and figures from what the chapters before it have left."""
     material = Material(findings, tables, pictures)
@@ -36,7 +38,7 @@ def report_of(
         stamp=data_stamp(findings),
         data_warning=_SYNTHETIC if findings.study.synthetic else data_stamp(findings),
         main_part=_numbered(main_part(material, comparison), map(str, count(1))),
-        appendices=_numbered(appendices(material, comparison), ascii_uppercase),
+        appendices=_numbered(appendices(material, comparison) if full else (), ascii_uppercase),
         symbols=symbols,
     )
 

@@ -18,6 +18,7 @@ from calibrate.report.figures.chart import Chart, Style
 from calibrate.report.figures.scales import SMALL, panel_size
 from calibrate.report.figures.thinning import draw_points
 from calibrate.report.highlights import selection_note, with_overall
+from calibrate.report.tables.fits import clause
 from calibrate.study.curves.records import Buckling, Curve
 from calibrate.study.data.labels import OVERALL, UNGROUPED
 from calibrate.study.result import Findings, Group
@@ -52,7 +53,7 @@ def curve_charts(findings: Findings) -> Iterator[Chart]:
         return
     of_the_rule, *keys = file_stems("curves", ["rule", *(group.name for group in groups)])
     if buckling := (last := groups[-1]).buckling:
-        yield _rule_chart(of_the_rule, last, buckling, tests.slenderness[last.rows], tests.chi_e[last.rows])
+        yield _rule_chart(of_the_rule, findings, buckling, tests.slenderness[last.rows], tests.chi_e[last.rows])
     for key, group in zip(keys if len(groups) > 1 else ["curves"], groups, strict=True):
         if buckling := group.buckling:
             draw = partial(_panel, buckling, tests.slenderness[group.rows], tests.chi_e[group.rows])
@@ -73,9 +74,10 @@ def _heading(group: Group) -> str:
     return {UNGROUPED: "", OVERALL: OVERALL}.get(group.name, f"Group {group.name}")
 
 
-def _rule_chart(key: str, group: Group, buckling: Buckling, slenderness: Array, chi_e: Array) -> Chart:
+def _rule_chart(key: str, findings: Findings, buckling: Buckling, slenderness: Array, chi_e: Array) -> Chart:
     """The rule is the recommended one if that is the fitted curve, and else the stated one."""
-    is_recommended, symbols = bool(buckling.fitted and buckling.fits[0].clause), buckling.symbols
+    fit, symbols = buckling.fits[0] if buckling.fitted else None, buckling.symbols
+    is_recommended = bool(fit and fit.clause and fit.clause == clause(findings))
     version = _versions(buckling, None)["fitted" if is_recommended else "stated"]
 
     def draw(axes: Axes) -> None:
@@ -89,10 +91,11 @@ def _rule_chart(key: str, group: Group, buckling: Buckling, slenderness: Array, 
 
     caption = sentences(
         "The design level is the curve over the factor that it needs.",
+        f"That is not the conclusion's factor, which belongs to the stated {symbols.alpha}." if is_recommended else "",
         _UNTESTED,
     )
     title = f"The tests and the {'recommended' if is_recommended else 'stated'} rule"
-    return Chart(key, title, caption, {"rule": draw}, panel_height=3.3, heading=_heading(group))
+    return Chart(key, title, caption, {"rule": draw}, panel_height=2.7)
 
 
 def file_stems(prefix: str, names: Sequence[str]) -> list[str]:

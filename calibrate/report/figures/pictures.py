@@ -28,6 +28,7 @@ CHARTS: Mapping[str, Callable[[Findings], Iterable[Chart]]] = {
     "reliability": evidence.reliability_charts,
 }
 """Each kind of figure, by the start of its files' names. A study may have none of a kind, or several."""
+_IN_THE_MAIN_PART = ("governing", "rivals", "re-rt", "curves-rule")
 _LOGARITHMIC = "Axes that span a wide range are logarithmic."
 
 
@@ -40,8 +41,9 @@ class Picture:
     png: bytes | None
 
 
-def draw_pictures(findings: Findings, saver: FigureSaver, *, with_png: bool) -> list[Picture]:
+def draw_pictures(findings: Findings, saver: FigureSaver, *, with_png: bool, all_kinds: bool = True) -> list[Picture]:
     charts, stamp = [chart for charts_of in CHARTS.values() for chart in charts_of(findings)], data_stamp(findings)
+    charts = [chart for chart in charts if all_kinds or chart.key.startswith(_IN_THE_MAIN_PART)]
     saved = saver.save((draw_chart(chart, stamp=stamp) for chart in charts), with_png=with_png)
     return [_picture(chart, figure, images) for chart, (figure, images) in zip(charts, saved.items(), strict=True)]
 

@@ -41,6 +41,7 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
         curves.imperfections(findings),
         *(comparison_tables(comparison) if comparison else ()),
         results.inputs(findings),
+        results.exclusion_counts(findings),
         results.excluded(findings),
         results.other_rows(findings),
     )
@@ -53,4 +54,5 @@ def _has_factors(table: ResultTable) -> bool:
 
 def symbols_of(findings: Findings) -> Symbols:
     tests = findings.tests
-    return Symbols([*tests.ids.tolist(), *(g.name for g in findings.groups), *(test.id for test in findings.excluded)])
+    names = [*tests.ids.tolist(), *(g.name for g in findings.groups), *(test.id for test in findings.excluded)]
+    return Symbols(names, (entry.name for entry in findings.model.inputs))

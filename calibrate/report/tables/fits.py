@@ -7,7 +7,7 @@ from itertools import combinations
 from calibrate.output.table import ResultTable
 from calibrate.output.text import format_needed, format_value, rounded_up, sentences
 from calibrate.output.typesetting import REMARK
-from calibrate.report.highlights import overall_scope
+from calibrate.report.highlights import better_rules, overall_scope
 from calibrate.report.wording import basis_note
 from calibrate.study.fits.records import Fit, FittedConstant, RecommendedRule
 from calibrate.study.result import Findings
@@ -21,7 +21,7 @@ def fit_tables(findings: Findings) -> list[ResultTable]:
 
 def clause(findings: Findings) -> str | None:
     """Return the study's recommended rule, ready to paste, or why there is none."""
-    return (findings.recommended[0].clause or findings.recommended[0].remark) if findings.recommended else None
+    return next((rule.clause or rule.remark for rule in better_rules(findings)), None)
 
 
 def fit_sentence(findings: Findings) -> str | None:
@@ -32,7 +32,9 @@ def fit_sentence(findings: Findings) -> str | None:
 def _rule_sentence(findings: Findings) -> str | None:
     if not findings.recommended:
         return None
-    first, *others = findings.recommended
+    if not (rules := better_rules(findings)):
+        return "Keep the stated rule: no fitted one is found that leaves more design resistance."
+    first, *others = rules
     if not first.parameters:
         return f"No rule is recommended. {first.remark}"
     alternatives = (

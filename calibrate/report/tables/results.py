@@ -1,5 +1,6 @@
 """The tables of a run: its factors, its tests, and what it was made from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from calibrate.report.highlights import governing_factor
 from calibrate.report.results_json import group_numbers, per_test_columns, resolved_settings
 from calibrate.report.wording import which_factor, with_unit
 from calibrate.study.comparison import flat_settings
+from calibrate.study.data.selection import Exclusion
 from calibrate.study.result import Findings
 from calibrate.version import __version__
 
@@ -139,6 +141,21 @@ def tests(findings: Findings) -> ResultTable:
     labels = labels_of(findings)
     frame = tests_frame(findings).rename(columns=lambda name: with_unit(labels.get(name) or name, units.get(name, "")))
     return ResultTable("tests", "The tests", frame)
+
+
+def by_criterion(excluded: Sequence[Exclusion]) -> dict[str, list[str]]:
+    """Return the ids of the tests that each criterion leaves out, the commonest first."""
+    ids: dict[str, list[str]] = {}
+    for test in excluded:
+        ids.setdefault(test.criterion or test.reason, []).append(test.id)
+    return dict(sorted(ids.items(), key=lambda entry: -len(entry[1])))
+
+
+def exclusion_counts(findings: Findings) -> ResultTable | None:
+    counted = by_criterion(findings.excluded).items()
+    rows = [{"Criterion": criterion, "Tests": len(ids), "Which": listing(ids)} for criterion, ids in counted]
+    note = "The workbook and tables/excluded.csv list each with its place."
+    return ResultTable.of("exclusion-counts", "Why tests are left out", rows, note) if rows else None
 
 
 def excluded(findings: Findings) -> ResultTable | None:

@@ -61,7 +61,8 @@ def word_bytes(report: Report, template: Path | None = None) -> bytes:
     writer.add_title()
     for chapter in report.main_part:
         writer.add_chapter(chapter)
-    writer.add_contents()
+    if report.appendices:
+        writer.add_contents()
     for chapter in report.appendices:
         writer.add_chapter(chapter)
     set_stamp(document, setter, report.stamp)

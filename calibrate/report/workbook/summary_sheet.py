@@ -48,7 +48,7 @@ _LARGEST_IN_A_RANGE = 100
 
 def warnings_that_fit(findings: Findings) -> Sequence[Notice]:
     fitting, room = [], _MOST_WARNING_CHARACTERS
-    for notice in pressing(findings.warnings, shows_fits=not findings.recommended):
+    for notice in pressing(findings.warnings):
         if (needed := len(notice.message) + _HALF_A_LINE) <= room:
             fitting.append(notice)
             room -= needed

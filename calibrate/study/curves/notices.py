@@ -24,17 +24,15 @@ def untested_notices(curves: Sequence[tuple[AnnexDGroup, Buckling]], proposed: f
     group, buckling, where = above[-1]
     stated, symbols, grid = buckling.stated, buckling.symbols, buckling.slenderness
     needed = np.where(where, stated.chi / stated.design_limit, 0)
-    at = int(np.argmax(needed > needed.max() - _UNSEEN))
     sides = (grid[where & side] for side in (grid < buckling.tested[0], grid > buckling.tested[1]))
     ranges = " and ".join(f"from {side[0]:g} to {side[-1]:g}" for side in sides if len(side))
     scope = "" if group.is_pooled or len(curves) == 1 else f" (in {listing([each.name for each, _, _ in above], 4)})"
-    whose = f"in {group.name} " if scope and len(above) > 1 else ""
+    whose = f"In {group.name}, at" if scope and len(above) > 1 else "At"
     yield Notice(
         "untested-slenderness",
-        f"Where there are no tests{scope}, the proposed factor {proposed:g} gives more resistance than the scatter of "
-        f"the variables alone allows: {whose}at {symbols.slenderness} {ranges}. At {grid[at]:g} it gives "
-        f"{stated.chi[at] / proposed:.3f}·{symbols.resistance}, but the limit is {stated.design_limit[at]:.3f}, which "
-        f"takes a factor of {needed[at]:.2f}. Test such {symbols.member}s, or leave them out of the rule.",
+        f"{whose} {symbols.slenderness} {ranges} there are no tests{scope}, and the scatter of the variables alone "
+        f"takes a factor of up to {needed.max():.2f}, not the proposed {proposed:g}. "
+        f"Test such {symbols.member}s, or leave them out of the rule.",
     )
 
 

@@ -31,6 +31,8 @@ class Exclusion:
     id: str
     reason: str
     place: str
+    criterion: str = ""
+    """The reason, without the row's own remark."""
 
 
 @dataclass(frozen=True)
@@ -96,13 +98,13 @@ class Selection:
         if not mask.any():
             return self
         table, name, rows = self.loaded.table, self.loaded.study.data.remarks, self.table_rows[mask]
-        texts = np.broadcast_to(np.asarray(reasons, dtype=object), len(rows))
+        criteria = texts = np.broadcast_to(np.asarray(reasons, dtype=object), len(rows))
         if name and with_remarks:
             remarks = column_of(self.loaded, name, "data.remarks").text[rows].astype(object)
             texts = np.where(remarks == "", texts, texts + " (" + remarks + ")")
         exclusions = {
-            row: Exclusion(label, text, table.place(row))
-            for row, label, text in zip(rows.tolist(), self.ids[mask], texts, strict=True)
+            row: Exclusion(label, text, table.place(row), criterion)
+            for row, label, text, criterion in zip(rows.tolist(), self.ids[mask], texts, criteria, strict=True)
         }
         return replace(self[~mask], left_out={**self.left_out, **exclusions})
 

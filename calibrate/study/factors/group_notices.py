@@ -26,8 +26,8 @@ def group_notices(groups: Sequence[AnnexDGroup], tests: Tests, study: Study) -> 
         found = listing([f"{g.calibration.b:.4g}" + (f" for {g.name}" if len(groups) > 1 else "") for g in far])
         yield Notice(
             "b-far-from-1",
-            f"b is {found}, far from 1. The units of r_e and r_t may differ: columns with a unit are converted to N, "
-            "mm and MPa, and the others are taken as they stand. If the units are right, the model fits badly.",
+            f"b is {found}, far from 1. Check the units of r_e and r_t: a column without one is taken in N, mm "
+            "and MPa. If they are right, the model fits badly.",
         )
     if study.annex_d.b_estimator == "least-squares":
         yield from _dominated(groups, tests)

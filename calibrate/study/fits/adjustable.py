@@ -63,6 +63,8 @@ class Adjustable:
     simulation: SimulationError | None
     curve: CurveTrials | None
     """Where the constants are α and the plateau of a buckling curve. Other values then cost only the curve."""
+    stated_nominal: Array
+    """g(X_nom) as the study states the rule, where α may differ between the tests."""
 
     @classmethod
     def of(
@@ -80,7 +82,16 @@ class Adjustable:
         model = build_model(selection.loaded, settings, [selection.column] if selection.column else [])
         own = [group for group in groups if not group.is_pooled]
         lower_bounds = _measured(model, stopped) if stopped else None
-        return cls(study, constants, own, _measured(model, selection), lower_bounds, simulation, curve)
+        return cls(
+            study,
+            constants,
+            own,
+            _measured(model, selection),
+            lower_bounds,
+            simulation,
+            curve,
+            prediction.sample.g_nominal,
+        )
 
     def within(self, groups: Sequence[AnnexDGroup]) -> Self:
         """Return it for some of its groups. The row for all tests stands for them all."""
@@ -96,6 +107,7 @@ class Adjustable:
             failed=_part(self.failed, rows),
             stopped=stopped,
             curve=self.curve and self.curve[rows],
+            stated_nominal=self.stated_nominal[rows],
         )
 
     @property

@@ -92,11 +92,15 @@ def _governed(model: Adjustable, fits: Mapping[str, Fit]) -> dict[str, Fit]:
 
 
 def _fit_notices(subject: str, fits: Mapping[str, Sequence[Fit]]) -> Iterator[Notice]:
-    """Warn once for each kind of uncertain fit, quoting its last group: all tests together, where they share it."""
+    """Warn once for each kind of uncertain fit, quoting its last group: all tests together, where they share it.
+
+    Beside a recommended rule, the other fits are for information, and their remarks stand in their table.
+    """
+    has_rule = any(fit.clause for own in fits.values() for fit in own)
     uncertain: dict[tuple[str, str, bool], list[tuple[str, Fit]]] = {}
     for group, own in fits.items():
         for fit in own:
-            if fit.on_bound or not fit.determined:
+            if (fit.on_bound or not fit.determined) and (fit.method == "recommended" or not has_rule):
                 uncertain.setdefault((fit.method, fit.basis, fit.on_bound), []).append((group, fit))
     for (method, _, on_bound), found in uncertain.items():
         name, fit = found[-1]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from calibrate.curves.families import FAMILIES
 from calibrate.errors import listing
 from calibrate.output.text import format_needed, sentences
@@ -92,7 +94,8 @@ def _rule(search: Search, choice: Choice | None, fixed: float | None) -> Recomme
         "The error of the simulations is not in it." if _is_unproved(search.model) else None,
     )
     parameters = search.model.named(choice.values)
-    return RecommendedRule(fixed, parameters, choice.factor, choice.needed, write_clause(search, choice), remark)
+    share = math.exp(search.design_level(choice) - np.log(search.model.stated_nominal).mean())
+    return RecommendedRule(fixed, parameters, choice.factor, choice.needed, write_clause(search, choice), remark, share)
 
 
 def _is_unproved(model: Adjustable) -> bool:

@@ -23,6 +23,8 @@ class RecommendedRule:
     clause: str
     """The rule with its range of validity, as a code would word it."""
     remark: str
+    share_of_stated: float = math.nan
+    """Its design resistance over g(X_nom) of the stated rule, as the geometric mean over the tests."""
 
     @property
     def basis(self) -> str:

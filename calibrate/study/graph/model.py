@@ -117,8 +117,8 @@ def build_model(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
     if plan is None:
         return ModelGraph(settings, builder, target, statistics, function_defaults=defaults)
     if filled := [name for name, origin in builder.origins.items() if origin.fills_gaps]:
-        message = f"{settings.title}: where a row has no {', '.join(filled)}, it is derived."
-        builder.notices.append(Notice("gaps-derived", message))
+        message = f"where a row has no {', '.join(filled)}, it is derived."
+        builder.notices.append(Notice("gaps-derived", message, place=settings.title))
     reported = {
         name: builder.name(name, as_text=builder.holds_text(name))
         for name in plan.model.reported

@@ -77,7 +77,7 @@ def _unmeasured_notices(model: ModelGraph, values: Values, simulated: bool) -> I
 
 
 def _tests(marked: Mask, ids: Labels) -> str:
-    return "all tests" if marked.all() else listing(ids[marked].tolist(), 5)
+    return "all tests" if marked.all() else listing(ids[marked].tolist(), 3 if marked.sum() > 5 else 5)
 
 
 def row_notices(model: ModelGraph, rows: Indices, values: Values) -> list[RowNotice]:

@@ -13,6 +13,8 @@ from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.graph.unused import defaults_that_matter
 from calibrate.study.settings import Variable
 
+_STATISTICS = {"cov": "CoV", "sd": "σ", "mean": "X_m", "nominal": "X_nom", "mean_to_nominal": "X_m/X_nom"}
+
 
 @dataclass(frozen=True)
 class ModelSummary:
@@ -65,6 +67,9 @@ def _statistics(variable: Variable | None) -> str:
     if variable is None:
         return ""
     stated = {key: amount for key in STATISTICS if (amount := getattr(variable, key)) is not None}
-    texts = [f"{key} = {written(amount, variable.by)}" for key, amount in stated.items()]
+    texts = [
+        f"{_STATISTICS[key]}{' ' if isinstance(amount, dict) else ' = '}{written(amount, variable.by)}"
+        for key, amount in stated.items()
+    ]
     texts += [f"correlation with {other} = {value:g}" for other, value in variable.correlation.items()]
     return "; ".join(texts)

@@ -153,7 +153,9 @@ def _write(folder, study, tests, footer=""):
 
 def _run(folder):
     with without_figures():
-        return printed_by(folder, "run", "study.toml", "--out", "out", "--outputs", "report,tables,curves", "--verbose")
+        return printed_by(
+            folder, "run", "study.toml", "--out", "out", "--outputs", "report,tables,curves", "--verbose", "--full"
+        )
 
 
 def _steel_beams():

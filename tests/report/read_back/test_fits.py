@@ -42,7 +42,7 @@ def result(slabs):
 def folder(result, tmp_path_factory):
     folder = tmp_path_factory.mktemp("fits")
     with without_figures():
-        result.write(folder, outputs=["report", "tables", "workbook"])
+        result.write(folder, outputs=["report", "tables", "workbook"], full=True)
     return folder
 
 
