@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from calibrate.app.editing import exclusions, inputs, settings, sources
+from calibrate.app.editing import exclusions, inputs, presets, settings, sources
 from calibrate.app.notation import amount
 from calibrate.app.reach import SETTINGS_HEADING
 from calibrate.app.screens.rule import built_in_of, variable_names
@@ -25,8 +25,9 @@ class Change:
 def edited(saved: SavedStudy, *changes: Change) -> StudyDocument:
     """Return the study with these changes, checked and not yet saved."""
     document = saved.document()
-    for change in changes:
-        _edit(saved, document, change.field, change.text)
+    with presets.keeping_the_note_true(document):
+        for change in changes:
+            _edit(saved, document, change.field, change.text)
     document.study  # noqa: B018 (it refuses a study that is not valid)
     return document
 
@@ -70,6 +71,8 @@ def _edit(saved: SavedStudy, document: StudyDocument, field: Sequence[object], t
             exclusions.leave_out(saved, document, test, text)
         case ["exclude", str(name), "reason"]:
             exclusions.change_reason(document, name, text)
+        case ["rule"] if text.endswith(":") and text[:-1] in settings.KINDS_OF_RULE:
+            inputs.return_to_typed_rule(saved, document, text[:-1], load(saved, document.study).table)
         case ["rule"]:
             kind, _, choice = text.partition(":")
             inputs.choose_rule(document, kind, choice, load(saved, document.study).table)
@@ -93,8 +96,11 @@ def _edit(saved: SavedStudy, document: StudyDocument, field: Sequence[object], t
             settings.set_key(document, (*document.variable_keys(name), key, *labels), text)
         case ["labels", str(name), str(key)]:
             settings.add_entries(document, (*document.variable_keys(name), key), text)
+        case ["preset"] if text == "none":
+            for name in variable_names(load(saved, document.study)):
+                inputs.clear_scatter(document, name)
         case ["preset"]:
-            inputs.take_preset(document, text, variable_names(load(saved, document.study)))
+            presets.take_preset(document, text, variable_names(load(saved, document.study)))
         case ["fit", str(method)]:
             _set_fit(document, method, is_chosen=bool(text))
         case ["proposal"]:

@@ -43,11 +43,12 @@ def leave_out(saved: SavedStudy, document: StudyDocument, test: str, reason: str
 
 
 def change_reason(document: StudyDocument, name: str, reason: str) -> None:
-    """An empty reason takes the test back."""
     entry = document.study.data.exclude.get(name)
     if entry is None:
         raise InputError(f'The test "{name}" is no longer left out. Reload the page.')
-    document.put((*_KEYS, name, "reason") if reason and isinstance(entry, ExcludedTest) else (*_KEYS, name), reason)
+    if not reason:
+        raise InputError('A test that is left out needs a reason. To count it again, choose "Take back".')
+    document.put((*_KEYS, name, "reason") if isinstance(entry, ExcludedTest) else (*_KEYS, name), reason)
 
 
 @contextmanager

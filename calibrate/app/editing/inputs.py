@@ -3,21 +3,23 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from calibrate.app.editing.presets import PRESET_GRADES, preset_keys
 from calibrate.app.editing.settings import KINDS_OF_RULE, keep_one_kind
 from calibrate.app.notation import amount, is_quantity
 from calibrate.app.screens.rule import built_in_of
 from calibrate.app.studies.document import Keys, StudyDocument
+from calibrate.app.studies.storage import SavedStudy
 from calibrate.curves.families import STANDARD_CURVES
-from calibrate.errors import InputError, check_choice
+from calibrate.errors import check_choice
 from calibrate.formulas import parse
 from calibrate.mechanics.critical_moment import LINEAR, LOADINGS
 from calibrate.models import MODELS, TEXT, Model, Quantity, built_in_model
-from calibrate.models.steel import ANNEX_E_STANDING, annex_e_statistics
 from calibrate.study.graph.statistics import STATISTICS
+from calibrate.study.settings import Study
+from calibrate.study.settings.names import names_in_study
 from calibrate.tables import Column, Table, parse_unit
 from calibrate.tables.names import folded
 
-PRESET_GRADES = ("S235", "S275", "S355", "S420", "S460")
 USUAL_VALUES = {
     "axis": ("y", "z"),
     "curve": tuple(STANDARD_CURVES),
@@ -26,7 +28,6 @@ USUAL_VALUES = {
     "shape": ("I", "channel", "box"),
 }
 """What is offered while a built-in rule's input is typed."""
-NO_SCATTER = "none"
 _SOURCES = ("column", "value", "formula")
 _SCATTER = (*STATISTICS, "correlation")
 _USUAL_NAMES = {
@@ -54,8 +55,35 @@ def choose_rule(document: StudyDocument, kind: str, choice: str, table: Table) -
         document.remove((*keys, "unit"))
     document.get(*keys)[kind] = choice
     keep_one_kind(document, keys, kind)
+    if earlier.name != (model and model.name) or (earlier.formula is not None and kind != "formula"):
+        _remove_what_the_page_added(document, MODELS.get(earlier.name or ""))
     if model:
         _match_columns(document, model, table)
+
+
+def return_to_typed_rule(saved: SavedStudy, document: StudyDocument, kind: str, table: Table) -> None:
+    """Choose a kind of rule that is typed. What was last typed for it comes back, with its unit."""
+    rules = (study.all_models[0] for study in saved.earlier_studies())
+    last = next((rule for rule in rules if getattr(rule, kind, None)), None)
+    choose_rule(document, kind, getattr(last, kind, ""), table)
+    for key in ("unit", "load"):
+        document.put((*document.model_keys, key), getattr(last, key, None))
+
+
+def _remove_what_the_page_added(document: StudyDocument, earlier: Model | None) -> None:
+    """A preset's statistics and a built-in rule's columns would stop a rule that does not read them."""
+    study = document.study
+    for name in study.variables.keys() - _names_known_to(study):
+        variable = document.variable_keys(name)
+        for keys in preset_keys(document, name):
+            document.remove(keys)
+        if earlier and earlier.quantity(name) and list(document.get(*variable) or ()) == ["column"]:
+            document.remove(variable)
+
+
+def _names_known_to(study: Study) -> set[str]:
+    models = [MODELS[settings.name] for settings in study.all_models if settings.name in MODELS]
+    return {*names_in_study(study), *(quantity.name for model in models for quantity in model.quantities)}
 
 
 def _is_switch(model_name: str | None, key: str) -> bool:
@@ -125,9 +153,8 @@ def clear_input(document: StudyDocument, name: str) -> None:
 
 
 def clear_scatter(document: StudyDocument, name: str) -> None:
-    """Its source stays. So does its unit, which may be that of its column too, unless nothing else is to be cleared."""
-    variable = document.variable_keys(name)
-    _remove_keys(document, variable, _SCATTER if _has_scatter(document, variable) else ("unit",))
+    """Its source stays. So does its unit, which may be that of its column too."""
+    _remove_keys(document, document.variable_keys(name), _SCATTER)
 
 
 def _has_scatter(document: StudyDocument, variable: Keys) -> bool:
@@ -151,20 +178,3 @@ def _is_formula(text: str, quantity: Quantity | None) -> bool:
         return False
     parse(text)
     return True
-
-
-def take_preset(document: StudyDocument, preset: str, names: list[str]) -> None:
-    """Give the variables among `names` the statistics of Annex E for a grade of steel, or take all statistics away."""
-    check_choice("The preset", preset, (NO_SCATTER, *PRESET_GRADES))
-    statistics = {} if preset == NO_SCATTER else annex_e_statistics(preset)
-    chosen = [name for name in names if name in statistics or preset == NO_SCATTER]
-    if statistics and not chosen:
-        raise InputError(f"Annex E gives {', '.join(statistics)}, and the rule reads none of these names.")
-    for name in chosen:
-        keys = document.variable_keys(name)
-        _remove_keys(document, keys, _SCATTER if preset == NO_SCATTER else STATISTICS)
-        if statistic := statistics.get(name):
-            document.put((*keys, "cov"), statistic.cov)
-            document.put((*keys, "mean_to_nominal"), statistic.mean_to_nominal)
-    note = str(document.get("note") or "").replace(ANNEX_E_STANDING, "").strip()
-    document.put(("note",), f"{note}\n\n{ANNEX_E_STANDING}".strip() if statistics else note)

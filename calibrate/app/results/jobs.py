@@ -8,7 +8,7 @@ from pathlib import Path
 
 from calibrate.app.results.points import pointed_figure, tests_by_place
 from calibrate.app.results.view import ResultView, ShownTable, basis_of, factors_beside, sentences_before
-from calibrate.app.wording import FormError, in_page_terms, opening
+from calibrate.app.wording import FormError, in_page_terms, label_of, opening
 from calibrate.app.worker import Send
 from calibrate.arrays import Labels
 from calibrate.cores import cores
@@ -29,6 +29,8 @@ from calibrate.study.data.labels import row_ids
 from calibrate.study.data.loading import open_study
 from calibrate.study.result import Findings
 from calibrate.study.run import finish, run_study, run_to_conclusion
+
+_MOST_NAMES_OFFERED = 5000
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,7 @@ def _first_outcome(findings: Findings, before: Document | None, names: Labels) -
         departures=findings.departures,
         conclusion=findings.conclusion.sentences,
         lead=findings.conclusion.lead,
+        test_names=names[:_MOST_NAMES_OFFERED].tolist(),
         notes=conclusion(findings)[len(findings.conclusion.sentences) :],
         parameters={name: value for name, value in parameters.items() if buckling and name not in buckling.varying},
         figure=figure,
@@ -145,8 +148,12 @@ def _with_warnings(outcome: ResultView, findings: Findings) -> ResultView:
 
 def _with_evidence(outcome: ResultView, findings: Findings, before: Document | None, results: bytes) -> ResultView:
     comparison = compare_results(before, parse_json(results)) if before else None
+    if comparison:
+        labelled = [replace(setting, name=label_of(setting.name)) for setting in comparison.settings]
+        comparison = replace(comparison, settings=labelled)
     return replace(
         _with_warnings(outcome, findings),
+        is_checked=True,
         changes=comparison_sentences(comparison) if comparison else (),
         change_tables=[ShownTable.of(table) for table in comparison_tables(comparison)] if comparison else (),
         tables=[ShownTable.of(table) for table in run_tables(findings, None).values()],

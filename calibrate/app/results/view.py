@@ -50,6 +50,9 @@ class ResultView:
     """What the last result was for, and its conclusion."""
     conclusion: Sequence[str]
     lead: int
+    test_names: Sequence[str]
+    is_checked: bool = False
+    """Whether the warnings are all that the run has."""
     warnings: Sequence[str] = ()
     pressing_warnings: Sequence[str] = ()
     changes: Sequence[str] = ()
@@ -93,6 +96,9 @@ def sentences_before(before: Document) -> list[str]:
     facts = [count(everything["n"], "test")]
     if everything["decisions"] and (stated_alpha := everything["decisions"][0]["alpha"]) is not None:
         facts.append(f"α = {stated_alpha:g}")
+    curve = everything.get("curve") or {}
+    facts += [f"plateau {curve['plateau']:g}"] if curve.get("plateau") is not None else []
+    facts += [f'family "{curve["family"]}"'] if curve else []
     conclusion = before.get("conclusion")
     factor = conclusion and conclusion["gamma_M_star"]
     needed = f"The rule needed γ_M* = {format_needed(factor)}." if factor else "There was no factor."

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from calibrate.app.screens.rule import built_in_of, stated_value
+from calibrate.app.screens.rule import built_in_of, offered_switches, stated_value
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.study.settings import Study
 
@@ -36,7 +36,7 @@ def curve_fields(study: Study) -> CurveFields | None:
         alpha=as_typed(STANDARD_CURVES[letter] if letter else alpha),
         plateau=as_typed(stated_value(study, "plateau")),
         has_plateau=model.quantity("plateau") is not None,
-        switches={name: model.switches[name] for name in _SWITCHES_OF_THE_CURVE if name in model.switches},
+        switches={name: own for name, own in offered_switches(study).items() if name in _SWITCHES_OF_THE_CURVE},
     )
 
 

@@ -1,23 +1,27 @@
 """The Rule screen: the rule's inputs with where each comes from, and its variables with their scatter."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from calibrate.app.notation import is_quantity
 from calibrate.app.wording import FormError
+from calibrate.curves.families import FAMILIES
 from calibrate.errors import InputError
 from calibrate.models import MODELS, RESISTANCE, TEXT, Model
 from calibrate.report.model_list import Entry, describe
 from calibrate.report.wording import with_unit
-from calibrate.study.data.result_unit import check_dimensions, result_unit
-from calibrate.study.data.selection import select_tests
 from calibrate.study.graph.amounts import expression_term
 from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.model import ModelGraph, build_model, new_builder
 from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.loaded import LoadedStudy
-from calibrate.study.settings import Amount, Study, Variable
+from calibrate.study.settings import Amount, FitSettings, Study, Variable
 from calibrate.tables import Column
+
+_USUALLY_MEASURED = "f_y"
+"""A rule can do with the nominal value, and so would never ask for the measured one."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class InputRow:
     """Whether it is shown without being asked for."""
     is_stated: bool
     """Whether the study gives it a column, a value or a formula."""
+    stated_unit: str | None
+    """None where it needs no field for a unit: it is text or a ratio, or its column has one."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,15 @@ class VariableRow:
 
     @property
     def can_be_cleared(self) -> bool:
-        return _scatters(self.stated) or (bool(self.stated.model_fields_set) and not self.stated.has_source)
+        return _scatters(self.stated)
+
+    def hint(self, key: str) -> Amount | None:
+        """Return what an empty field stands for. The rule's own formula for it would not fit in."""
+        taken: Amount | None = getattr(self.taken, key)
+        with suppress(InputError):
+            if isinstance(taken, str) and not is_quantity(taken):
+                return "by the rule"
+        return taken
 
 
 def incomplete(study: Study) -> FormError | None:
@@ -56,19 +70,28 @@ def incomplete(study: Study) -> FormError | None:
     return None
 
 
-def first_fault(loaded: LoadedStudy) -> FormError | None:
-    """Return what the engine refuses before it evaluates the rule. That is quick enough for every keystroke."""
-    study, settings = loaded.study, loaded.study.all_models[0]
-    try:
-        selection = select_tests(loaded) if study.data.r_e else None
-        unit = result_unit(selection) if selection else None
-        if settings.title:
-            model = build_model(loaded, settings, _result_columns(loaded))
-            if selection and unit:
-                check_dimensions(model, unit, selection)
-    except InputError as error:
-        return FormError.of(error)
-    return None
+def offered_switches(study: Study) -> dict[str, Sequence[str]]:
+    """Return the built-in rule's switches, without the families of curves that the study's fit cannot work with."""
+    switches: dict[str, Sequence[str]] = dict(model.switches) if (model := built_in_of(study)) else {}
+    if study.fit and "curve" in switches:
+        stated = (study.all_models[0].model_extra or {}).get("curve")
+        switches["curve"] = [name for name in switches["curve"] if name == stated or _can_be_fitted(name, study.fit)]
+    return switches
+
+
+def _can_be_fitted(curve: str, fit: FitSettings) -> bool:
+    if (family := FAMILIES.get(curve)) is None:
+        return True
+    lacking = {"alpha", "plateau"}.intersection(fit.constants) - inspect.signature(family.chi).parameters.keys()
+    return not lacking and not ("imperfections" in fit.method and family.eta_per_alpha is None)
+
+
+def taken_statistics(loaded: LoadedStudy) -> list[str]:
+    """Return, in words, the statistics that the rule's own preset adds."""
+    with suppress(InputError):
+        notices = new_builder(loaded, loaded.study.all_models[0], _result_columns(loaded)).notices
+        return [notice.problem for notice in notices if notice.code == "unconfirmed-statistics"]
+    return []
 
 
 def column_choices(columns: Sequence[Column]) -> dict[str, str]:
@@ -111,12 +134,13 @@ def input_rows(loaded: LoadedStudy) -> list[InputRow]:
         InputRow(
             name,
             meaning="",
-            unit=variables.get(name, Variable()).unit or "",
+            unit="",
             column=variables.get(name, Variable()).column or "",
             value=stated_value(loaded.study, name),
             otherwise="",
             is_leading=True,
             is_stated=variables.get(name, Variable()).has_source,
+            stated_unit=_stated_unit(loaded, variables.get(name, Variable()), variables.get(name, Variable()).column),
         )
         for name in dict.fromkeys(names)
         if name not in listed
@@ -136,11 +160,21 @@ def _built_in_inputs(loaded: LoadedStudy, plan: InputPlan) -> list[InputRow]:
         column = variable.column or ""
         if not column and value is None and (namesake := plan.column(entry.name)):
             column = namesake.name
-        unit = "" if entry.unit == TEXT else variable.unit or entry.unit
-        is_leading = entry.name in usual or bool(column) or value is not None
-        otherwise, is_stated = _otherwise(entry, plan), variable.has_source or value is not None
-        rows.append(InputRow(entry.name, entry.meaning, unit, column, value, otherwise, is_leading, is_stated))
+        unit = "" if entry.unit in (TEXT, "-") else entry.unit
+        is_measured = entry.name == _USUALLY_MEASURED and entry.name in model.nominal_values
+        is_leading = entry.name in usual or is_measured or bool(column) or value is not None
+        stated_unit = _stated_unit(loaded, variable, column) if unit or variable.unit else None
+        otherwise = "nominal, unless measured" if is_measured else _otherwise(entry, plan)
+        is_stated = variable.has_source or value is not None
+        rows.append(
+            InputRow(entry.name, entry.meaning, unit, column, value, otherwise, is_leading, is_stated, stated_unit)
+        )
     return rows
+
+
+def _stated_unit(loaded: LoadedStudy, variable: Variable, column_name: str | None) -> str | None:
+    column = _column(loaded, column_name) if column_name else None
+    return variable.unit or (None if column and (column.unit or not column.is_numeric) else "")
 
 
 def _otherwise(entry: Entry, plan: InputPlan) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from calibrate.app.studies.reading import cells_of, file_of, sheets_in, table_of
+from calibrate.app.screens.trial import trial_of
+from calibrate.app.studies.reading import cells_of, file_of, load, sheets_in, table_of
 from calibrate.app.studies.storage import SavedStudy
 from calibrate.app.wording import FormError, in_page_terms
 from calibrate.errors import InputError, Notice
@@ -69,26 +70,64 @@ class SheetView:
     reading: Reading | None = None
     tests: int = 0
     left_out: int = 0
+    unused: Mapping[int, str] = field(default_factory=dict)
+    """The tests that the study leaves out: the reason, by the row's number."""
+    lacking: Sequence[str] = ()
+    """The first file's columns that this one lacks, if none of its tests can be used."""
     problem: FormError | None = None
     warnings: Sequence[str] = ()
     heads: Sequence[Head] = ()
     rows: Sequence[Row] = ()
     rows_not_shown: int = 0
+    rows_in_all: int = 0
     columns_not_shown: int = 0
 
 
-def sheet_views(saved: SavedStudy, study: Study, most_rows: int) -> list[SheetView]:
-    views, first = [], None
-    for index, source in enumerate(sources_of(study)):
-        view, table = _view(saved, study, source, first, most_rows)
+def sheet_views(saved: SavedStudy, study: Study, window: range) -> list[SheetView]:
+    """`window` holds the positions of the rows to show."""
+    views = []
+    for view, table, first in _read(saved, study):
+        encoding = view.reading.encoding if view.reading else view.settings.encoding
+        with suppress(InputError):  # the problem says why
+            sheet = cells_of(saved.file.with_name(view.file), view.sheet, view.settings.separator, encoding)
+            view = _with_cells(view, sheet, table, first, window)
         views.append(view)
-        first = first if index else table
     return views
 
 
-def _view(
-    saved: SavedStudy, study: Study, source: FileSettings, first: Table | None, most_rows: int
-) -> tuple[SheetView, Table | None]:
+def needs_an_answer(saved: SavedStudy, study: Study) -> bool:
+    """Tell whether a file's tests cannot be used until something is chosen on this screen."""
+    return any(view.problem or view.lacking for view, _, _ in _read(saved, study))
+
+
+def _read(saved: SavedStudy, study: Study) -> Iterator[tuple[SheetView, Table | None, Table | None]]:
+    """Yield each source's view without its cells, its table, and the first source's table if that is another."""
+    reasons, first, start = _reasons_by_row(saved, study), None, 0
+    for index, source in enumerate(sources_of(study)):
+        view, table = _view(saved, study, source)
+        if table:
+            numbers = enumerate(table.row_numbers.tolist(), start)
+            view = replace(view, unused={number: reasons[row] for row, number in numbers if row in reasons})
+            start += len(table)
+            if first and len(view.unused) == len(table):
+                view = replace(view, lacking=_needed(_lacking(first, table), view.unused))
+        yield view, table, first
+        first = first if index else table
+
+
+def _reasons_by_row(saved: SavedStudy, study: Study) -> dict[int, str]:
+    try:
+        return {row: exclusion.reason for row, exclusion in trial_of(load(saved, study)).left_out.items()}
+    except InputError:
+        return {}
+
+
+def _needed(names: Sequence[str], unused: Mapping[int, str]) -> list[str]:
+    gaps = {reason for reason in unused.values() if reason.startswith("no value in")}
+    return [name for name in names if any(f" {name}," in reason for reason in gaps)]
+
+
+def _view(saved: SavedStudy, study: Study, source: FileSettings) -> tuple[SheetView, Table | None]:
     file = file_of(saved, study, source)
     view, table = SheetView(file.name, source), None
     try:
@@ -100,9 +139,6 @@ def _view(
         view = replace(view, left_out=sum(len(part.left_out) for part in table.readings))
     except InputError as error:
         view = replace(view, problem=FormError.of(error))
-    encoding = view.reading.encoding if view.reading else source.encoding
-    with suppress(InputError):  # the problem says why
-        view = _with_cells(view, cells_of(file, view.sheet, source.separator, encoding), table, first, most_rows)
     return view, table
 
 
@@ -116,7 +152,7 @@ def _without_title(message: Notice | InputError, table: Table) -> str:
     return text.replace("cell", "Cell", 1) if text.startswith("cell ") else text
 
 
-def _with_cells(view: SheetView, sheet: Sheet, table: Table | None, first: Table | None, most_rows: int) -> SheetView:
+def _with_cells(view: SheetView, sheet: Sheet, table: Table | None, first: Table | None, window: range) -> SheetView:
     numbers = sheet.columns[:_MOST_COLUMNS].tolist()
     columns = {column.positions[0]: column for column in table.columns} if table else {}
     heads = [
@@ -125,11 +161,12 @@ def _with_cells(view: SheetView, sheet: Sheet, table: Table | None, first: Table
         else Head(column_letters(number))
         for number in numbers
     ]
-    rows = list(_rows(sheet, numbers, table, most_rows))
+    rows = list(_rows(sheet, numbers, table, view.unused, window))
     return replace(
         view,
         heads=heads,
         rows=rows,
+        rows_in_all=len(sheet.rows),
         rows_not_shown=len(sheet.rows) - len(rows),
         columns_not_shown=len(sheet.columns) - len(numbers),
     )
@@ -154,8 +191,12 @@ def _head(number: int, column: Column, settings: FileSettings, table: Table, fir
         head = replace(head, expected_unit=namesake.unit.label)
     if namesake and not renamed:
         return head
-    lacking = [other.name for other in first.columns if other.positions[0] and not _namesake(other, table)]
+    lacking = _lacking(first, table)
     return replace(head, renamed_from=renamed, other_names=[column.name, *lacking] if renamed else lacking)
+
+
+def _lacking(first: Table, table: Table) -> list[str]:
+    return [other.name for other in first.columns if other.positions[0] and not _namesake(other, table)]
 
 
 def _namesake(column: Column, table: Table) -> Column | None:
@@ -164,15 +205,19 @@ def _namesake(column: Column, table: Table) -> Column | None:
     return None
 
 
-def _rows(sheet: Sheet, columns: list[int], table: Table | None, most_rows: int) -> Iterator[Row]:
+def _rows(
+    sheet: Sheet, columns: list[int], table: Table | None, unused: Mapping[int, str], window: range
+) -> Iterator[Row]:
     readings = table.readings if table else ()
     reasons = {row.row: row.reason for reading in readings for row in reading.left_out}
     roles = dict.fromkeys(reasons, "left-out") | dict.fromkeys(table.row_numbers.tolist() if table else (), "test")
+    reasons, roles = reasons | dict(unused), roles | dict.fromkeys(unused, "left-out")
     headers = [reading.header_row for reading in readings if reading.header_row]
     faults = _faults(table) if table else {}
     noted = [*headers, *sorted(faults)[:_MOST_NOTED_ROWS], *sorted(reasons)[:_MOST_NOTED_ROWS]]
-    last = -1
-    for at in np.flatnonzero((np.arange(len(sheet.rows)) < most_rows) | np.isin(sheet.rows, noted)).tolist():
+    last, positions = -1, np.arange(len(sheet.rows))
+    is_in_window = (positions >= window.start) & (positions < window.stop)
+    for at in np.flatnonzero(is_in_window | np.isin(sheet.rows, noted)).tolist():
         number = int(sheet.rows[at])
         own = faults.get(number, {})
         yield Row(

@@ -1,7 +1,7 @@
 // Saves each field when it changes. `data-typed` marks a field whose text the server has not taken yet.
-import { showRefusal } from "./problems.js";
+import { refusedFields, showRefusal } from "./problems.js";
 import { act, refresh } from "./screen.js";
-import { bar } from "./server.js";
+import { bar, isSending } from "./server.js";
 
 const MILLISECONDS_TO_CHOOSE = 450;
 const DRAFT = `draft ${location.pathname}`;
@@ -16,7 +16,7 @@ export function watchFields() {
   document.addEventListener("focusout", ({ target }) => isUnsent(target) && save(target));
   document.addEventListener("keydown", ({ key, target }) => key === "Enter" && isUnsent(target) && save(target));
   document.addEventListener("keydown", ({ key, target }) => key === "Escape" && takeBack(target));
-  document.addEventListener("click", ({ target }) => target.matches("button[data-field]") && press(target));
+  document.addEventListener("click", ({ target, detail }) => target.matches("button[data-field]") && detail < 2 && save(target));
   restoreDraft();
 }
 
@@ -42,10 +42,6 @@ function changed(field) {
   else save(field);
 }
 
-function press(button) {
-  if (!button.dataset.confirm || confirm(button.dataset.confirm)) save(button);
-}
-
 function takeBack(field) {
   if (!field.matches("input[data-typed]")) return;
   unsent.delete(field);
@@ -53,7 +49,7 @@ function takeBack(field) {
   delete field.dataset.typed;
   field.value = field.defaultValue;
   showRefusal(null, field);
-  refresh();
+  refresh("0");
 }
 
 async function save(field) {
@@ -61,10 +57,27 @@ async function save(field) {
   unsent.delete(field);
   sessionStorage.removeItem(DRAFT);
   const text = textOf(field);
-  if (!text && "resets" in field.dataset) return;
+  // An empty field may stand for a setting that it cannot show, which a slip of the finger must not clear.
+  if (field.type === "text" && text === field.defaultValue && !isSending()) return takeBack(field);
   // A list or a tick that is refused goes back to what the study says. Typed text stays, to be corrected.
   if (field.type !== "text") delete field.dataset.typed;
-  await act(bar().study, { field: JSON.parse(field.dataset.field), text }, field);
+  if (!text && "resets" in field.dataset) return takeBack(field);
+  if (field.dataset.confirm && !confirm(field.dataset.confirm)) return refresh("0");
+
+  let waiting;
+  const content = () => {
+    waiting = refusedFields().filter((other) => other !== field && !isUnsent(other)).map((other) => [other, other.value]);
+    return { ...changeOf([field, text]), waiting: waiting.map(changeOf) };
+  };
+  const whenTaken = ({ taken }) => [[field, text], ...taken.map((at) => waiting[at])].forEach(noteSaved);
+  await act(field.dataset.address ?? bar().study, content, field, whenTaken);
+}
+
+const changeOf = ([field, text]) => ({ field: JSON.parse(field.dataset.field), text });
+
+function noteSaved([field, text]) {
+  if (field.type === "text") field.defaultValue = text;
+  if (field.dataset.typed === text) delete field.dataset.typed;
 }
 
 /** Text that was still being typed survives a reload. */

@@ -1,4 +1,4 @@
-// A formula is checked while it is typed, and a click on a column's name puts it in.
+// A formula, a value or a unit is tried while it is typed, and a click on a column's name puts it in.
 import { showCheck } from "./problems.js";
 import { bar, post } from "./server.js";
 
@@ -22,7 +22,11 @@ export function watchFormulas() {
 async function check(field) {
   const text = field.value;
   const answer = await post(bar().checks, { field: JSON.parse(field.dataset.field), text });
-  if (field.dataset.typed === text) showCheck(answer.problem, field);
+  if (field.dataset.typed !== text) return;
+  showCheck(answer.problem, field);
+  const preview = document.getElementById("preview");
+  preview.className = answer.is_doubtful ? "problem question" : "message";
+  preview.innerHTML = answer.preview ?? ""; // the server has escaped it
 }
 
 function insert(name) {

@@ -4,7 +4,7 @@ import { watchFields } from "./fields.js";
 import { watchFiles } from "./files.js";
 import { watchFormulas } from "./formulas.js";
 import { watchPlots } from "./plots.js";
-import { settle, watchTab } from "./screen.js";
+import { settle, watchStudy } from "./screen.js";
 
 document.body.classList.remove("loading");
 document.querySelector("[autofocus]")?.focus();
@@ -13,5 +13,5 @@ watchFields();
 watchFiles();
 watchFormulas();
 watchPlots();
-watchTab();
+watchStudy();
 settle();

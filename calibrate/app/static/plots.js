@@ -1,4 +1,5 @@
 // Pointing at a test in a figure, by mouse or by keyboard, and leaving it out.
+import { showRefusal } from "./problems.js";
 import { act } from "./screen.js";
 import { bar } from "./server.js";
 
@@ -22,10 +23,14 @@ export function watchPlots() {
     else return;
     event.preventDefault();
   });
-  dialog.addEventListener("close", () => {
-    const { test, reason } = dialog.querySelector("form").elements;
-    if (dialog.returnValue) act(bar().study, { field: ["exclude", test.value.trim()], text: reason.value });
+  // The dialog stays, with its reason, until the test is found.
+  dialog.addEventListener("submit", (event) => {
+    if (!event.submitter.value) return;
+    event.preventDefault();
+    const { test, reason } = event.target.elements;
+    act(bar().study, { field: ["exclude", test.value.trim()], text: reason.value }, test, () => dialog.close());
   });
+  dialog.addEventListener("close", () => showRefusal(null));
 }
 
 const pointsOf = (plot) => JSON.parse(plot.dataset.points);
@@ -72,11 +77,11 @@ function ask(dialog, tests) {
   const ids = Object.keys(tests);
   form.reset();
   form.elements.test.value = ids.length === 1 ? ids[0] : "";
+  form.elements.test.setAttribute("list", ids.length ? "tests-here" : "all-tests");
   document.getElementById("tests-here").replaceChildren(...ids.map((id) => new Option(tests[id], id)));
   document.getElementById("about-test").textContent =
     ids.length > 1 ? `Several tests lie here. Choose one: ${ids.join(", ")}.` : (tests[ids[0]] ?? "");
   point(null);
-  dialog.returnValue = "";
   dialog.showModal();
   form.elements[ids.length === 1 ? "reason" : "test"].focus();
 }

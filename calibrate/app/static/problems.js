@@ -1,6 +1,6 @@
 // Shows each problem below the field concerned, or at the top where no field is to blame.
 let ofTheStudy = null;
-let refusal = null;
+const refusals = new Map(); // their texts, by the id of the field
 
 /** Take the study's own problem from the screen that has just arrived, and show all problems. */
 export function placeProblem() {
@@ -9,28 +9,27 @@ export function placeProblem() {
   showAll();
 }
 
-/** Show why a change was not taken, until the next one is. Without a problem, the last refusal goes. */
+/** Show why a change was not taken. Without a problem, the field's refusal goes. Others stay while their texts do. */
 export function showRefusal(problem, field) {
-  // Once its refusal is gone, a text must not stay as if it had been taken.
-  const refused = document.getElementById(refusal?.fieldId);
-  if (refused !== field && refused !== document.activeElement) delete refused?.dataset.typed;
-  refusal = problem && { ...problem, fieldId: field?.id };
+  for (const id of refusals.keys()) if (!holdsTypedText(id)) refusals.delete(id);
+  if (problem) refusals.set(field?.id, problem.text);
+  else refusals.delete(field?.id);
   removeProblems();
   showAll();
-  document.querySelector(".refusal")?.scrollIntoView({ block: "nearest" });
+  if (problem) [...document.querySelectorAll(".refusal")].at(-1)?.scrollIntoView({ block: "nearest" });
 }
 
-/** Return the field whose text was refused and still stands in it. */
-export function refusedField() {
-  const field = document.getElementById(refusal?.fieldId);
-  return field?.matches("input[data-typed]") ? field : null;
-}
+const holdsTypedText = (id) => document.getElementById(id)?.matches("input[data-typed]");
+
+/** Return the fields whose text was refused and still stands in them. */
+export const refusedFields = () => [...refusals.keys()].filter(holdsTypedText).map((id) => document.getElementById(id));
 
 /** While a field is typed in, what the server says of its text stands for the study's problem. */
 export function showCheck(problem, field) {
   const owner = problem && (fieldFor(problem.key) ?? field);
   const isOwn = problem && (owner === field || keysOf(field).includes(problem.key));
-  refusal = isOwn ? { ...problem, fieldId: field.id } : null;
+  if (isOwn) refusals.set(field.id, problem.text);
+  else refusals.delete(field.id);
   ofTheStudy = problem && !isOwn ? paragraph("problem", problem.text, problem.key) : null;
   removeProblems();
   showAll();
@@ -50,10 +49,11 @@ export function removeProblems() {
 
 function showAll() {
   if (ofTheStudy) showAt(ofTheStudy, fieldFor(ofTheStudy.dataset.key));
-  if (refusal) showAt(paragraph("problem refusal", refusalText()), document.getElementById(refusal.fieldId));
+  for (const [id, text] of refusals) {
+    const words = holdsTypedText(id) ? `${text} (Esc cancels your change.)` : text;
+    showAt(paragraph("problem refusal", words), document.getElementById(id));
+  }
 }
-
-const refusalText = () => (refusedField() ? `${refusal.text} (Esc cancels your change.)` : refusal.text);
 
 const keysOf = (field) => JSON.parse(field.dataset.keys ?? "[]");
 
@@ -76,7 +76,7 @@ function paragraph(className, textContent, key = "") {
 }
 
 function showAt(message, field) {
-  const place = field?.closest("main [data-place], main .sheet, main .row");
+  const place = field?.closest("[data-place], main .sheet, main .row");
   let shown = message;
   if (place?.matches("tr")) {
     shown = document.createElement("tr");
@@ -90,6 +90,6 @@ function showAt(message, field) {
     message.id = `about-${field.id}`;
     field.setAttribute("aria-invalid", "true");
     field.setAttribute("aria-describedby", message.id);
-    field.closest("details")?.setAttribute("open", "");
+    for (let fold = field; (fold = fold.parentElement.closest("details")); ) fold.open = true;
   }
 }

@@ -3,21 +3,30 @@ import { morph } from "./morph.js";
 import { placeProblem, removeProblems, showMessage, showRefusal } from "./problems.js";
 import { bar, isSending, noAnswer, postInTurn, whileBusy } from "./server.js";
 
+const MILLISECONDS_BETWEEN_LOOKS = 1000;
 let lastRequest = new AbortController();
+let loading = 0;
 
-/** Send something to the server, and show what comes of it. `field` is the element that it came from. */
-export async function act(address, content, field) {
+/** Send something to the server, and show what comes of it. Return whether it was taken.
+ * `field` is the element that it came from, and `whenTaken` is given the answer before the screen is drawn again. */
+export async function act(address, content, field, whenTaken) {
   lastRequest.abort();
   const answer = await postInTurn(address, content);
   if (answer.go) {
     location.assign(answer.go);
     return true;
   }
+  if (!answer.problem) whenTaken?.(answer);
   showRefusal(answer.problem, field);
-  if (!answer.problem && field?.dataset.typed === content?.text) delete field?.dataset.typed;
-  if (!isSending()) await whileBusy(refresh());
+  if (answer !== noAnswer && !isSending()) await whileBusy(load());
   if (answer.message) showMessage(answer.message, field);
   return !answer.problem;
+}
+
+/** A request that waits for no news. */
+async function load(seen) {
+  loading += 1;
+  await refresh(seen).finally(() => (loading -= 1));
 }
 
 /** Only the latest request is ever shown, so a late answer cannot overwrite a newer one. */
@@ -32,8 +41,14 @@ export async function refresh(seen) {
     if (request.signal.aborted) return;
     show(page);
   } catch {
-    if (!request.signal.aborted) showRefusal(noAnswer.problem);
+    if (!request.signal.aborted) loseTouch();
   }
+}
+
+function loseTouch() {
+  if (document.body.classList.contains("lost")) return;
+  document.body.classList.add("lost", "behind");
+  showRefusal(noAnswer.problem);
 }
 
 function show(page) {
@@ -43,6 +58,7 @@ function show(page) {
   removeProblems();
   morph(document.getElementById("screen"), fresh);
   document.title = page.title;
+  document.body.classList.remove("behind", "lost");
   settle();
   if (focused && document.activeElement === document.body) document.getElementById(focused)?.focus();
 }
@@ -58,9 +74,22 @@ export function settle() {
   if (bar().running) refresh(bar().running);
 }
 
-/** Another tab may have changed the study. No news has the serial 0, so the answer comes at once. */
-export function watchTab() {
-  document.addEventListener("visibilitychange", () => !document.hidden && bar().study && !isSending() && refresh("0"));
+/** Another window may change the study at any time. */
+export function watchStudy() {
+  setInterval(keepUp, MILLISECONDS_BETWEEN_LOOKS);
+  document.addEventListener("visibilitychange", keepUp);
+}
+
+async function keepUp() {
+  const isIdle = () => bar().versions && !document.hidden && !isSending() && !loading;
+  if (!isIdle()) return;
+  const version = await fetch(bar().versions).then((answer) => answer.text(), () => null);
+  if (!isIdle()) return;
+  if (version === null) return loseTouch();
+  if (version === bar().version && !document.body.classList.contains("lost")) return;
+  document.body.classList.add("behind");
+  await load("0"); // no news has this serial, so the answer comes at once
+  if (!document.body.classList.contains("lost")) showRefusal(null);
 }
 
 export function stopFollowing() {

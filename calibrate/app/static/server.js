@@ -1,5 +1,7 @@
 // Requests to the program. Changes go one after the other, in the order in which they were made.
-const NOT_RUNNING = "calibrate does not answer. Start it again: all that was saved is still there.";
+const NOT_RUNNING =
+  "calibrate does not answer in this tab. If you have started it again, go on in the new tab and close this one. " +
+  "If not, start it again. All that was saved is still there.";
 const MILLISECONDS_UNTIL_BUSY = 500;
 let queue = Promise.resolve();
 let waiting = 0;
@@ -23,9 +25,11 @@ export async function post(address, content) {
   }
 }
 
+/** `content` may be a function, which is called when its turn has come. */
 export function postInTurn(address, content) {
+  const send = () => post(address, content instanceof Function ? content() : content);
   waiting += 1;
-  queue = queue.then(() => whileBusy(post(address, content))).finally(() => (waiting -= 1));
+  queue = queue.then(() => whileBusy(send())).finally(() => (waiting -= 1));
   return queue;
 }
 

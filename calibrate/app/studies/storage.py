@@ -12,14 +12,16 @@ import json
 import shutil
 import time
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 
-from calibrate.app.studies.confinement import check_confined, free_name, named_files
+from calibrate.app.studies.confinement import check_confined, comparable, free_name, named_files
 from calibrate.app.studies.document import StudyDocument, settings_in
 from calibrate.app.studies.uploads import Upload
+from calibrate.errors import InputError
 from calibrate.output.text import safe_name
 from calibrate.study.settings import Study
 
@@ -63,6 +65,13 @@ class SavedStudy:
         return hashlib.sha256(self.file.read_bytes()).hexdigest()[:20]
 
     @property
+    def title(self) -> str:
+        try:
+            return self.study().title or self.name
+        except (InputError, ValueError):
+            return self.name
+
+    @property
     def origin(self) -> str:
         return self._state.origin
 
@@ -75,6 +84,12 @@ class SavedStudy:
         study = settings_in(self.text, self.file.name)
         check_confined(study, self.file.parent)
         return study
+
+    def earlier_studies(self) -> Iterator[Study]:
+        """Yield the versions that Undo leads to, the latest first."""
+        for text in reversed(self._state.versions):
+            with suppress(InputError):
+                yield settings_in(text, self.file.name)
 
     def document(self) -> StudyDocument:
         """Return the study in order to change it. For reading, `study` is quicker."""
@@ -95,7 +110,11 @@ class SavedStudy:
             self._keep(replace(state, versions=state.versions[:-1]))
 
     def add_file(self, wanted: str, content: bytes) -> Path:
-        path = self.file.with_name(free_name(wanted, (path.name for path in self.file.parent.iterdir())))
+        """A file that is named like an earlier one gets the time of its arrival, to tell them apart."""
+        taken, own = [path.name for path in self.file.parent.iterdir()], Path(free_name(wanted, ()))
+        if comparable(own.name) in map(comparable, taken):
+            own = own.with_stem(f"{own.stem[:40]} ({datetime.now():%Y-%m-%d %H.%M})")
+        path = self.file.with_name(free_name(own.name, taken))
         _write_whole(path, content)
         return path
 

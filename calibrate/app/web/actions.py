@@ -7,12 +7,15 @@ from flask import Blueprint, abort, request, url_for
 
 from calibrate.app.editing import sources
 from calibrate.app.editing.edits import Change, edited, edited_with_waiting
-from calibrate.app.screens.rule import first_fault
+from calibrate.app.screens.tests import needs_an_answer
+from calibrate.app.screens.trial import trial_of
 from calibrate.app.shortcut import create_shortcut
 from calibrate.app.studies.reading import load
 from calibrate.app.studies.uploads import Upload, example_titles, from_example, from_uploads, holds_a_study
 from calibrate.app.web.workspace import workspace
 from calibrate.errors import check_choice
+from calibrate.output.symbols import Symbols
+from calibrate.report.html.fragments import typesetter
 
 actions = Blueprint("actions", __name__)
 Answer: TypeAlias = dict[str, Any]
@@ -43,7 +46,7 @@ def add_files(name: str) -> Answer:
         for file, content in uploads:
             sources.add_file(saved, document, file, content, replaces)
         saved.save(document)
-    return {}
+    return {"go": url_for("pages.tests_screen", name=name)} if needs_an_answer(saved, saved.study()) else {}
 
 
 @actions.post("/studies/<name>/changes")
@@ -58,11 +61,14 @@ def change(name: str) -> Answer:
 
 @actions.post("/studies/<name>/checks")
 def check(name: str) -> Answer:
-    """Say what is wrong with a field that is still being typed. Nothing is saved."""
-    saved = workspace().saved(name)
-    loaded = load(saved, saved.study())
-    problem = first_fault(replace(loaded, study=edited(saved, _changes()[0]).study))
-    return {"problem": problem and asdict(problem)}
+    """Try a field that is still being typed. Nothing is saved."""
+    saved, typed = workspace().saved(name), _changes()[0]
+    study = edited(saved, typed).study
+    # Other names in a formula would have the files read again, at every keystroke.
+    loaded = load(saved, study if typed.field[0] == "source" else saved.study())
+    trial = trial_of(replace(loaded, study=study))
+    problem = trial.problem and asdict(trial.problem)
+    return {"problem": problem, "preview": str(typesetter(Symbols())(trial.preview)), "is_doubtful": trial.is_doubtful}
 
 
 @actions.post("/studies/<name>/undo")

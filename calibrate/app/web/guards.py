@@ -33,8 +33,9 @@ class Guarded:
             return start_response(status, [*others, *HEADERS.items()], fault)
 
         key, _, path = environ.get("PATH_INFO", "").removeprefix("/").partition("/")
-        origin = f"http://{self._host}"
-        is_own = environ.get("HTTP_HOST") == self._host and environ.get("HTTP_ORIGIN", origin) == origin
+        hosts = (self._host, self._host.removesuffix(":80"))  # a browser leaves out HTTP's own port
+        origin = f"http://{environ.get('HTTP_HOST')}"
+        is_own = environ.get("HTTP_HOST") in hosts and environ.get("HTTP_ORIGIN", origin) == origin
         if not (is_own and hmac.compare_digest(key.encode(), self._key.encode())):
             return Response(_REFUSAL, status=403)(environ, start_with_headers)
         return self._application(environ | {"SCRIPT_NAME": f"/{key}", "PATH_INFO": f"/{path}"}, start_with_headers)

@@ -4,18 +4,20 @@ import io
 import re
 import tomllib
 from dataclasses import replace
-from datetime import datetime
 from typing import Any, get_args
 
-from flask import Blueprint, Response, abort, render_template, request, send_file
+from flask import Blueprint, Response, abort, g, render_template, request, send_file
 
 from calibrate.app.editing import inputs
+from calibrate.app.editing.presets import PRESET_GRADES
 from calibrate.app.editing.repeats import question_of
 from calibrate.app.results.calculations import Kind, Status
 from calibrate.app.screens import rule, tests
 from calibrate.app.screens.result import curve_fields
 from calibrate.app.screens.rule import built_in_of
 from calibrate.app.screens.settings import settings_folds
+from calibrate.app.screens.start import listed_studies
+from calibrate.app.screens.trial import trial_of
 from calibrate.app.shortcut import shortcut_path
 from calibrate.app.studies.reading import file_of, load
 from calibrate.app.studies.storage import SavedStudy, zipped
@@ -37,25 +39,14 @@ _CHANGED = "The study has changed since these files were written. Open the Downl
 
 @pages.get("/")
 def start() -> str:
-    studies = [
-        {"name": saved.name, "title": _title(saved), "changed": datetime.fromtimestamp(saved.file.stat().st_mtime)}
-        for saved in workspace().folder.studies()
-    ]
     titles = example_titles()
     return render_template(
         "start.html",
-        studies=studies,
+        studies=listed_studies(workspace().folder),
         examples={DEFAULT_EXAMPLE: titles[DEFAULT_EXAMPLE]} | titles,
         folder=workspace().folder.path,
         has_shortcut=shortcut_path().exists(),
     )
-
-
-def _title(saved: SavedStudy) -> str:
-    try:
-        return saved.study().title or saved.name
-    except (InputError, ValueError):
-        return saved.name
 
 
 @pages.get("/report.css")
@@ -66,9 +57,10 @@ def report_style() -> Response:
 @pages.get("/studies/<name>/tests")
 def tests_screen(name: str) -> str:
     saved, study = _study(name)
-    most_rows = tests.MOST_ROWS if "all" in request.args else tests.FIRST_ROWS
-    views = tests.sheet_views(saved, study, most_rows)
-    return _screen("tests", saved, study, views=views, repeats=question_of(saved, study))
+    first = request.args.get("from", 0 if "all" in request.args else None, type=int)
+    window = range(tests.FIRST_ROWS) if first is None else range(first, first + tests.MOST_ROWS)
+    views = tests.sheet_views(saved, study, window)
+    return _screen("tests", saved, study, views=views, window=window, repeats=question_of(saved, study))
 
 
 @pages.get("/studies/<name>/rule")
@@ -78,12 +70,15 @@ def rule_screen(name: str) -> str:
         loaded = load(saved, study)
     except InputError as error:
         return _screen("rule", saved, study, problem=FormError.of(error), columns=None)
-    last_run = workspace().calculations.status(saved, "result")
+    last_run, trial = workspace().calculations.status(saved, "result"), trial_of(loaded)
     return _screen(
         "rule",
         saved,
         study,
-        problem=rule.first_fault(loaded) or (last_run and last_run.problem),
+        problem=trial.problem or (last_run and last_run.problem),
+        trial=trial,
+        switches=rule.offered_switches(study),
+        taken_statistics=rule.taken_statistics(loaded),
         columns=rule.column_choices(loaded.table.columns),
         numeric_columns=rule.column_choices([column for column in loaded.table.columns if column.is_numeric]),
         models=MODELS,
@@ -93,7 +88,7 @@ def rule_screen(name: str) -> str:
         usual_values=inputs.USUAL_VALUES,
         groups=rule.group_choices(loaded),
         asks_for_unit=rule.asks_for_unit(loaded),
-        grades=inputs.PRESET_GRADES,
+        grades=PRESET_GRADES,
         fit_methods=get_args(FitMethod),
         folds=settings_folds(tomllib.loads(saved.text)),
     )
@@ -157,6 +152,7 @@ def _attachment(name: str, content: bytes) -> Response:
 
 def _study(name: str) -> tuple[SavedStudy, Study]:
     saved = workspace().saved(name)
+    g.version = saved.fingerprint  # first, so that a screen never passes for newer than it is
     return saved, saved.study()
 
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import count
 
 from flask import abort, current_app
 
@@ -25,8 +26,10 @@ class Workspace:
         return self.folder.find(name) or abort(404, "There is no such study. It may have been deleted.")
 
     def take_in(self, upload: Upload) -> SavedStudy:
+        """The same files, asked for twice, lead to one study as long as that is unchanged."""
         with self._lock:
-            return take_in(self.folder, upload)
+            copies = (saved for saved in self.folder.studies() if saved.origin == upload.fingerprint)
+            return next((copy for copy in copies if not copy.can_undo), None) or take_in(self.folder, upload)
 
     @contextmanager
     def changing(self, name: str) -> Iterator[SavedStudy]:
@@ -57,8 +60,15 @@ def take_in(folder: WorkingFolder, upload: Upload) -> SavedStudy:
         except InputError:
             saved.delete()
             raise
+        document.put(("title",), _free_title(folder, saved))
         saved.begin_with(document)
     return saved
+
+
+def _free_title(folder: WorkingFolder, saved: SavedStudy) -> str:
+    taken = {other.title for other in folder.studies() if other != saved}
+    titles = (f"{saved.title} ({number})" if number > 1 else saved.title for number in count(1))
+    return next(title for title in titles if title not in taken)
 
 
 def workspace() -> Workspace:

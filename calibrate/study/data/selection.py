@@ -12,6 +12,7 @@ from calibrate.errors import InputError, Notice, listing
 from calibrate.formulas.evaluation import is_gap
 from calibrate.formulas.tree import Term
 from calibrate.models.catalogue import MODELS
+from calibrate.remedies import Remedy
 from calibrate.study.data.identity.exclusions import Exclusions
 from calibrate.study.data.identity.names import is_number
 from calibrate.study.data.identity.repeats import CODE, Repeats
@@ -24,6 +25,10 @@ from calibrate.tables import Column
 from calibrate.tables.units import Dimension
 
 STOPPED = "stopped before failure, so it gives only a lower bound"
+
+
+class NoTestLeft(InputError):
+    """Every row of a selection is left out."""
 
 
 @dataclass(frozen=True)
@@ -119,15 +124,32 @@ class Selection:
         message = (
             f"{lacking.sum()} of the rows have no value in {names}, which {purpose} needs, and are left out: "
             f"{listing(self.ids[lacking].tolist(), 5)}. "
-            "Fill in the values, exclude these tests, or let a formula allow for the gap with missing()."
         )
-        return self.without(lacking, reasons).noting(Notice("missing-values", message))
+        if file := self._file_without({name: mask & lacking for name, mask in gaps.items()}):
+            remedy = Remedy("If it has another header there, match it with", "data.sources.columns")
+            notice = Notice("missing-values", f"{message}{file} has no such column.", remedy)
+        else:
+            advice = "Fill in the values, exclude these tests, or let a formula allow for the gap with missing()."
+            notice = Notice("missing-values", message + advice)
+        return self.without(lacking, reasons).noting(notice)
+
+    def _file_without(self, gaps: Mapping[str, Mask]) -> str:
+        """Return the title of a joined table whose gaps are a column that it lacks altogether."""
+        table = self.loaded.table
+        for column in (column for column in table.columns if column.name in gaps and any(column.positions)):
+            for part in np.unique(table.part[self.table_rows[gaps[column.name]]]).tolist():
+                if column.positions[part] is None:
+                    return str(table.readings[part].title)
+        return ""
 
     def require_tests(self) -> None:
         if self.stopped.all():
             reasons = self.without(self.stopped, STOPPED).reasons or "the table has no rows"
-            raise InputError(
-                f"{self.loaded.table.title}: no test is left ({reasons}). Check the columns and the conditions."
+            unmet = f"does not meet {self.loaded.study.data.where}"
+            raise NoTestLeft(
+                f"no test is left ({reasons}). Check the columns and the conditions.",
+                place=self.loaded.table.title,
+                key="data.where" if any(each.reason == unmet for each in self.left_out.values()) else "",
             )
 
 

@@ -70,6 +70,7 @@ class GraphBuilder:
         self._nodes: list[Node] = []
         self._steps: dict[tuple[int, str | None], dict[str, str]] = {}
         self._pending: list[str] = []
+        self._keys_being_read = [""]
 
     @property
     def graph(self) -> Graph:
@@ -78,6 +79,7 @@ class GraphBuilder:
     @contextmanager
     def reading(self, key: str, text: object = None) -> Iterator[None]:
         """Put the study's key before any error that does not have one yet."""
+        self._keys_being_read.append(key)
         try:
             yield
         except _Placed:
@@ -91,6 +93,8 @@ class GraphBuilder:
                 else ""
             )
             raise _Placed(f"{subject} {error.statement}".lstrip(), *error.remedies, place=place, key=key) from None
+        finally:
+            self._keys_being_read.pop()
 
     def expression(self, text: str, key: str) -> str:
         with self.reading(key, text):
@@ -163,8 +167,16 @@ class GraphBuilder:
         compute: Callable[[Values], Any],
         uses: Callable[[Values, Mask], Mapping[str, Mask]] | None = None,
     ) -> str:
-        key = f"\0{len(self._nodes)}"
-        self._nodes.append(Node((key,), tuple(needs), lambda values: (compute(values),), uses))
+        key, study_key = f"\0{len(self._nodes)}", self._keys_being_read[-1]
+
+        def computed(values: Values) -> tuple[Any]:
+            try:
+                return (compute(values),)
+            except RowError as error:
+                error.key = study_key
+                raise
+
+        self._nodes.append(Node((key,), tuple(needs), computed, uses))
         self.dimensions[key] = None
         return key
 
@@ -325,9 +337,10 @@ class GraphBuilder:
 
         def compute(values: Values) -> Any:
             arguments = {name: values[key] for name, key in needs.items()}
-            if only_gaps_of:
-                return (_with_gaps_filled(values[only_gaps_of], step, arguments),)
-            result = step.function(**arguments)
+            with self._blaming_a_label(arguments):
+                if only_gaps_of:
+                    return (_with_gaps_filled(values[only_gaps_of], step, arguments),)
+                result = step.function(**arguments)
             return result if len(gives) > 1 else (result,)
 
         may_be_empty = (*(needs[name] for name in optional), *filter(None, [only_gaps_of]))
@@ -339,6 +352,20 @@ class GraphBuilder:
         if step.warning:
             self.notices.append(Notice("approximate-input", step.warning))
         return gives
+
+    @contextmanager
+    def _blaming_a_label(self, arguments: Values) -> Iterator[None]:
+        """A step quotes the label that it does not know. If the study gives that, no row of the file is at fault."""
+        try:
+            yield
+        except RowError as error:
+            for name, labels in arguments.items():
+                label = labels[error.row] if self.holds_text(name) and error.row < len(labels) else ""
+                if any(f"{mark}{label}{mark}" in str(error) for mark in "\"'" if label):
+                    error.key = f"variables.{name}"
+                    if isinstance(self.variables.get(name, Variable()).value, str):
+                        raise _Placed(str(error), place=self.study_name, key=f"{error.key}.value") from None
+            raise
 
 
 def _with_gaps_filled(supplied: Any, step: Step, arguments: Values) -> Any:

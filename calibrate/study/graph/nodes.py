@@ -156,7 +156,7 @@ class Graph:
                 yield
         except RowError as error:
             column = error.column if isinstance(error, CellError) else None
-            raise InputError(f"{self.table.place(rows[error.row], column)}: {error}") from None
+            raise InputError(f"{self.table.place(rows[error.row], column)}: {error}", key=error.key) from None
 
 
 def all_rows(table: Table) -> Indices:

@@ -131,8 +131,14 @@ def check_fit(study: Study, trials: CurveTrials | None, place: str) -> None:
         return
     if trials is None or "alpha" not in trials.arguments:
         raise InputError(
-            f'{place}: there is no α_LT to fit. Use "en1993-ltb", "en1993-column", or "ltb" with a curve other than '
-            '"elastic"; name the constants to fit, as in parameters = ["C"]; or remove [fit].'
+            'there is no α_LT to fit. Use "en1993-ltb", "en1993-column", or "ltb" with a curve other than '
+            '"elastic"; name the constants to fit, as in parameters = ["C"]; or remove [fit].',
+            place=place,
+            key="fit",
         )
     if study.fit.free_plateau and "plateau" not in trials.arguments:
-        raise InputError(f'{place}: the curve "{trials.family}" has no plateau to fit. Remove free_plateau.')
+        raise InputError(
+            f'the curve "{trials.family}" has no plateau to fit. Remove free_plateau.',
+            place=place,
+            key="fit.free_plateau",
+        )

@@ -1,5 +1,6 @@
 """What the fields do to the study, and what the screens then show."""
 
+import re
 import tomllib
 
 import pytest
@@ -146,7 +147,7 @@ def test_a_built_in_rule_takes_the_likely_columns(page):
     assert page.content["variables"] == matches
     assert '<option value="Span" selected>' in page.html("rule")
     assert 'data-key="variables.loading"' in page.html("rule")
-    assert "a value for profile on the Rule screen. Title" in page.words("rule")
+    assert "a value for loading on the Rule screen. Title" in page.words("rule")
     assert '<datalist id="values-loading"><option value="uniform-moment">' in page.html("rule")
     assert '<option value="class">class, by the rule' in page.html("rule")
     page.set("input", "loading", "value", text="uniform-moment")
@@ -202,7 +203,7 @@ def test_a_further_file_is_asked_for_its_units_and_names(bolt_page):
 def test_a_newer_version_of_a_file_can_be_undone(bolt_page, bolts):
     assert "is a PDF" in bolt_page.add({"bolts.csv": b"%PDF"}, "?replaces=0")
     assert bolt_page.add({"bolts.csv": bolts[:20].to_csv(index=False)}, "?replaces=0") is None
-    assert "bolts-2.csv Rows read as tests: 20." in bolt_page.words("tests")
+    assert re.search(r"bolts \(\d{4}-\d\d-\d\d \d\d.\d\d\).csv Rows read as tests: 20.", bolt_page.words("tests"))
     bolt_page.post(f"{bolt_page.study}/undo")
     assert "bolts.csv Rows read as tests: 24." in bolt_page.words("tests")
 
@@ -219,10 +220,9 @@ def test_scatter_and_source_are_cleared_apart(page, bolts):
     page.post(f"{page.study}/undo")
     page.set("input", "f")
     assert page.content["variables"] == {"f": scatter | {"unit": "MPa"}}
-    page.set("variable", "f")
-    assert "Clear the scatter of f" in page.html("rule")
-    page.set("variable", "f")
-    assert "variables" not in page.content
+    for _ in range(2):
+        page.set("variable", "f")
+        assert page.content["variables"] == {"f": {"unit": "MPa"}}
 
 
 def test_the_rule_screen_asks_for_a_unit_that_r_e_lacks(page):
