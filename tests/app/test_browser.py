@@ -71,6 +71,29 @@ def start(installed, tmp_path):
         process.communicate()
 
 
+@pytest.fixture(scope="module")
+def address(installed, tmp_path_factory):
+    """Of one program, for the tests that do not end it."""
+    command = [sys.executable, "-m", "calibrate", "app", "--no-browser", "--folder", "working"]
+    folder = tmp_path_factory.mktemp("shared")
+    with subprocess.Popen(command, env=installed, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        yield process.stdout.readline().split()[-1]
+        process.kill()
+
+
+@pytest.fixture
+def bolt_tab(tab, address, text_file, bolts, request):
+    """On the Result screen of a study of its own."""
+    study = f'title = "{request.node.name[5:25]}"\n[data]\nfile = "bolts.csv"\nid = "id"\nr_e = "F_u"\n'
+    study += (
+        '[model]\nformula = "0.6 * A_s * f_ub"\n[variables.f_ub]\ncov = 0.04\nunit = "MPa"\n[proposal]\ngamma_M = 3'
+    )
+    tab.goto(address)
+    drop(tab, text_file(study, "bolts.toml"), text_file(bolts.to_csv(index=False), "bolts.csv"))
+    tab.wait_for_url("**/result")
+    return tab
+
+
 @pytest.fixture
 def tab(browser):
     """No script may fail, break the page's policy, raise an alert, or ask anyone but the program."""
@@ -145,8 +168,6 @@ def test_from_an_untidy_workbook_to_a_study_that_the_command_repeats(start, tab,
     tab.get_by_role("button", name="f_ub [MPa]").click()
     tab.keyboard.press("Enter")
     type_in(tab, "CoV of f_ub", "4")
-    tab.get_by_role("link", name="Show the result").click()
-    tab.get_by_role("link", name="Go to Rule").click()
     expect(tab.get_by_label("CoV of f_ub")).to_have_attribute("aria-invalid", "true")
     type_in(tab, "CoV of f_ub", "0,04")
     tab.get_by_role("link", name="Show the result").click()
@@ -232,8 +253,9 @@ def test_a_steel_study_by_profile_names_and_by_keyboard(start, tab, text_file):
 
     type_in(tab, "Proposed factor", "-3")
     expect(tab.locator("#what-if + .problem")).to_contain_text("greater than 0")
-    type_in(tab, "Plateau", "0.4")
+    tab.keyboard.press("Escape")
     expect(field(tab, "proposal")).to_have_value("")
+    type_in(tab, "Plateau", "0.4")
     tab_to("proposal")
     tab.keyboard.type("3\n")
     expect(tab.locator("#conclusion li").first).to_contain_text("proposed factor 3")
@@ -274,7 +296,7 @@ def test_new_tests_arrive_and_a_restart_loses_nothing(start, tab, text_file, bol
     process.kill()
     process.wait()
     type_in(tab, "Proposed factor", "1.25")
-    expect(tab.get_by_role("alert")).to_contain_text("does not answer")
+    expect(tab.get_by_role("alert").first).to_contain_text("go on in the new tab")
     process, address = start("bolts.toml")
     tab.goto(address)
     assert factors(tab, 24) == last
@@ -308,8 +330,116 @@ def test_long_work_is_stopped_and_only_the_last_answer_stays(start, tab):
     expect(field(tab, "input/alpha/value")).to_have_value("0.49")
 
 
-def test_bad_files_and_the_guards(start, tab, text_file, tmp_path):
-    address = start()[1]
+def go_to(tab, step):
+    tab.get_by_role("navigation").get_by_role("link", name=step).click()
+    tab.wait_for_url(f"**/{step.lower()}")
+
+
+def test_no_stale_number_looks_current(bolt_tab, browser):
+    tab, other = bolt_tab, browser.new_page()
+    expect(tab.locator("#conclusion .verdict")).to_contain_text("factor 3 holds")
+    type_in(tab, "Proposed factor", "-1")
+    expect(tab.locator("#conclusion")).to_have_css("opacity", "0.4")
+    expect(tab.locator("#unsaved")).to_be_visible()
+    tab.keyboard.press("Escape")
+    expect(tab.locator("#conclusion")).to_have_css("opacity", "1")
+
+    other.goto(tab.url)
+    type_in(other, "Proposed factor", "0.5")
+    expect(tab.locator("#conclusion .verdict")).to_contain_text("factor 0.5 is too low")
+
+    tab.route("**/version", lambda route: None)  # so that the click comes before the screen hears of the change
+    go_to(tab, "Downloads")
+    with other.expect_response("**/changes"):
+        type_in(other, "Proposed factor", "2")
+    other.close()
+    tab.get_by_role("link", name=".zip").first.click()
+    expect(tab.get_by_role("alert")).to_contain_text("Nothing was downloaded")
+
+
+def test_typed_work_is_kept(bolt_tab):
+    tab = bolt_tab
+    expect(tab.locator("#all-tests option")).to_have_count(24)
+    tab.get_by_role("button", name="Leave out a test").click()
+    tab.keyboard.type("b3\tslipped\n")
+    expect(tab.locator("#leave-out .problem")).to_contain_text('Did you mean "B3"?')
+    type_in(tab, "Test", "B3")
+    expect(tab.get_by_label("Why B3 is left out")).to_have_value("slipped")
+
+    go_to(tab, "Rule")
+    type_in(tab, "standard deviation of f_ub", "30 MPa")
+    expect(tab.get_by_role("alert")).to_contain_text("Keep one")
+    type_in(tab, "CoV of f_ub", "")
+    expect(tab.locator("[data-typed]")).to_have_count(0)
+    for key in ("x", "Backspace", "Enter"):
+        field(tab, "data/r_e/formula").press(key)
+    tab.reload()
+    expect(tab.get_by_label("standard deviation of f_ub")).to_have_value("30 MPa")
+    expect(field(tab, "data/r_e")).to_have_value("F_u")
+    tab.get_by_label("Clear the scatter of f_ub").dblclick(delay=150)
+    expect(tab.get_by_label("standard deviation of f_ub")).to_have_value("")
+    expect(tab.get_by_label("Unit of f_ub", exact=True)).to_have_value("MPa")
+
+
+def test_a_fault_shows_at_once_at_its_field(bolt_tab):
+    tab = bolt_tab
+    go_to(tab, "Rule")
+    field(tab, "unit").press_sequentially("kN")
+    expect(tab.locator("#preview")).to_contain_text("check the units")
+    tab.keyboard.press("Escape")
+    expect(tab.locator("#preview")).not_to_contain_text("check the units")
+    type_in(tab, "Only rows where", "A_s > 9000")
+    expect(field(tab, "data/where")).to_have_attribute("aria-invalid", "true")
+    type_in(tab, "Only rows where", "")
+    tab.locator("#settings summary", has_text="Tests").first.click()
+    type_in(tab, "Laboratory", "lab")
+    expect(tab.get_by_label("Laboratory", exact=True)).to_have_attribute("aria-invalid", "true")
+
+
+def test_what_matters_is_in_view(bolt_tab, text_file):
+    tab = bolt_tab
+    drop(tab, text_file("id,Area [mm²],f_ub [MPa],F_u [kN]\nC1,157,800,80\nC2,157,820,85\n", "more.csv"))
+    tab.get_by_role("button", name="Only further tests").click()
+    expect(tab.get_by_role("alert")).to_contain_text("has no column A_s")
+    expect(tab.locator("#source-1 .left-out")).to_have_count(2)
+    tab.get_by_label("Which column of the first file is Area").select_option("A_s")
+    expect(tab.locator("#source-1 .left-out")).to_have_count(0)
+
+
+def test_studies_can_be_told_apart(tab, address):
+    tab.goto(address)
+    tab.locator("#example-pfrp-ltb").dblclick()
+    tab.wait_for_url("**/result")
+    tab.get_by_role("link", name="Studies").click()
+    expect(tab.locator("[id^=study-pfrp-ltb]")).to_have_count(1)
+    tab.locator("#study-pfrp-ltb summary").click()
+    field(tab, "title-pfrp-ltb").fill("For the meeting")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#study-pfrp-ltb a")).to_have_text("For the meeting")
+
+
+def test_late_rows_and_a_lost_program(tab, address, text_file):
+    tab.goto(address)
+    drop(tab, text_file("id,r_e\n" + "".join(f"T{number},{number + 1}\n" for number in range(2010)), "many.csv"))
+    for link in ("Show more", "Show later rows"):
+        tab.locator(".note").get_by_text(link).click()
+    expect(tab.locator(".sheet")).to_contain_text("T2009")
+    tab.route("**/version", lambda route: route.abort())
+    expect(tab.get_by_role("alert")).to_contain_text("go on in the new tab")
+    tab.unroute("**/version")
+    expect(tab.get_by_role("alert")).to_have_count(0)
+
+
+def test_virtual_tests_show_their_progress_and_stop(tab, address):
+    tab.goto(address)
+    tab.locator("#plan-steel-virtual-tests").click()
+    tab.get_by_role("button", name="Start").click()
+    expect(tab.locator("#progress")).to_contain_text("of 2,880 cases finished")
+    tab.get_by_role("button", name="Stop").click()
+    expect(tab.get_by_role("button", name="Go on")).to_be_visible()
+
+
+def test_bad_files_and_the_guards(address, tab, text_file, tmp_path):
     tab.goto(address)
     outside = text_file("r_e,r_t\n1,1\n", "secret.csv")
     study = f"[data]\nfile = '{outside}'\nr_e = 'r_e'\n[model]\n"

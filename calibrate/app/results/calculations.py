@@ -11,11 +11,13 @@ from typing import Literal, Protocol, TypeAlias
 
 from calibrate.app.results import jobs
 from calibrate.app.results.view import ResultView
+from calibrate.app.studies.plans import ExamplePlan
 from calibrate.app.studies.storage import SavedStudy
 from calibrate.app.wording import FormError
 from calibrate.app.worker import Ended, Job, Send
 
-Kind: TypeAlias = Literal["result", "downloads"]
+Kind: TypeAlias = Literal["result", "downloads", "simulation"]
+_SECONDS_TO_WAIT_FOR_NEWS = 10
 
 
 class Runner(Protocol):
@@ -36,6 +38,8 @@ class Status:
     outdated: ResultView | None = None
     """The last version's, which is shown greyed until this one has its own."""
     downloads: jobs.Downloads | None = None
+    cases: jobs.Cases | None = None
+    simulated: jobs.Simulated | None = None
 
 
 class Calculations:
@@ -45,25 +49,33 @@ class Calculations:
         self._statuses: dict[tuple[str, Kind], Status] = {}
         self._running: Status | None = None
 
-    def status(self, saved: SavedStudy, kind: Kind) -> Status | None:
+    def status(self, saved: SavedStudy | ExamplePlan, kind: Kind) -> Status | None:
         """Return the calculation of the study as it is now, if one was begun."""
         status = self._statuses.get((saved.name, kind))
         return status if status and status.fingerprint == saved.fingerprint else None
 
     def start(self, saved: SavedStudy, kind: Kind) -> Status:
         with self._news:
-            self.stop()
             last = self._statuses.get((saved.name, kind))
             shown = (last.outcome or last.outdated) if last else None
-            outdated = shown.first_part() if shown else None
-            status = Status(saved.fingerprint, next(self._serials), outdated=outdated)
-            self._statuses[saved.name, kind] = self._running = status
+            status = Status(saved.fingerprint, outdated=shown.first_part() if shown else None)
             if kind == "result":
                 job = partial(jobs.show_result, saved.file, saved.result_before(status.fingerprint))
             else:
                 job = partial(jobs.write_downloads, saved.file, saved.downloads)
-            self._runner.submit(job, partial(self._receive, saved, status))
-            return status
+            return self._begin(saved, kind, status, job)
+
+    def start_simulation(self, plan: ExamplePlan) -> None:
+        with self._news:
+            status = Status(plan.fingerprint, stage="Preparing the cases")
+            self._begin(plan, "simulation", status, partial(jobs.run_plan, plan.file, plan.folder))
+
+    def _begin(self, subject: SavedStudy | ExamplePlan, kind: Kind, status: Status, job: Job) -> Status:
+        self.stop()
+        status.serial = next(self._serials)
+        self._statuses[subject.name, kind] = self._running = status
+        self._runner.submit(job, partial(self._receive, subject, status))
+        return status
 
     def stop(self) -> None:
         with self._news:
@@ -75,8 +87,8 @@ class Calculations:
     def before_change(self, saved: SavedStudy) -> None:
         """Stop whatever reads the study, and let no unfinished calculation count for a version that comes back."""
         with self._news:
-            for (name, _), status in self._statuses.items():
-                if name == saved.name and status.state != "ended":
+            for (name, kind), status in self._statuses.items():
+                if name == saved.name and kind != "simulation" and status.state != "ended":
                     if status is self._running:
                         self.stop()
                     status.fingerprint = ""
@@ -84,14 +96,15 @@ class Calculations:
     def forget(self, saved: SavedStudy) -> None:
         with self._news:
             self.before_change(saved)
-            self._statuses = {key: status for key, status in self._statuses.items() if key[0] != saved.name}
+            self._statuses.pop((saved.name, "result"), None)
+            self._statuses.pop((saved.name, "downloads"), None)
 
-    def wait(self, status: Status, seen: int, seconds: float) -> None:
-        """Return when there is news since the serial `seen`, or after so many seconds."""
+    def wait(self, status: Status, seen: int) -> None:
+        """Return when there is news since the serial `seen`, or after some seconds."""
         with self._news:
-            self._news.wait_for(lambda: status.serial != seen or status.state != "running", seconds)
+            self._news.wait_for(lambda: status.serial != seen or status.state != "running", _SECONDS_TO_WAIT_FOR_NEWS)
 
-    def _receive(self, saved: SavedStudy, status: Status, message: object) -> None:
+    def _receive(self, saved: SavedStudy | ExamplePlan, status: Status, message: object) -> None:
         with self._news:
             if status is not self._running:
                 return
@@ -100,10 +113,14 @@ class Calculations:
                     status.stage = name
                 case ResultView():
                     status.outcome, status.outdated = message, None
-                case jobs.Results(content):
+                case jobs.Results(content) if isinstance(saved, SavedStudy):
                     self._keep(saved, status, content)
                 case jobs.Downloads():
                     status.downloads = message
+                case jobs.Cases():
+                    status.cases = message
+                case jobs.Simulated():
+                    status.simulated = message
                 case FormError():
                     status.problem = message
                 case Ended(fault):

@@ -50,6 +50,19 @@ class Downloads:
     files: Sequence[str]
 
 
+@dataclass(frozen=True)
+class Cases:
+    finished: int
+    total: int
+
+
+@dataclass(frozen=True)
+class Simulated:
+    summary: str
+    study: Path | None
+    """None if no case has a result."""
+
+
 _last_run: list[Findings] = []
 """The downloads are usually asked for just after the result, and need not wait for another run."""
 
@@ -75,6 +88,18 @@ def write_downloads(study_file: Path, folder: Path, send: Send) -> None:
         findings = same[0] if same and same[0].files == loaded.files else run_study(loaded, progress)
         shutil.rmtree(folder, ignore_errors=True)
         send(Downloads(write_outputs(findings, folder, progress=progress, cores=cores()).files))
+    except InputError as error:
+        send(FormError.of(error))
+
+
+def run_plan(plan_file: Path, folder: Path, send: Send) -> None:
+    # Only now: few users need the solvers, and the page would start more slowly for all.
+    from calibrate.simulate import STUDY, simulate, simulation_text, write_simulation
+
+    try:
+        simulation = simulate(plan_file, folder, progress=lambda finished, total: send(Cases(finished, total)))
+        files, _ = write_simulation(simulation, folder, plan_file)
+        send(Simulated(simulation_text(simulation), folder / STUDY if STUDY in files else None))
     except InputError as error:
         send(FormError.of(error))
 

@@ -19,6 +19,7 @@ from calibrate.app.screens.settings import settings_folds
 from calibrate.app.screens.start import listed_studies
 from calibrate.app.screens.trial import trial_of
 from calibrate.app.shortcut import shortcut_path
+from calibrate.app.studies.plans import example_plans
 from calibrate.app.studies.reading import file_of, load
 from calibrate.app.studies.storage import SavedStudy, zipped
 from calibrate.app.studies.uploads import example_titles
@@ -33,7 +34,6 @@ from calibrate.study.settings import Study
 from calibrate.study.settings.fit import FitMethod
 
 pages = Blueprint("pages", __name__)
-_SECONDS_TO_WAIT_FOR_NEWS = 10
 _CHANGED = "The study has changed since these files were written. Open the Downloads screen again."
 
 
@@ -44,6 +44,7 @@ def start() -> str:
         "start.html",
         studies=listed_studies(workspace().folder),
         examples={DEFAULT_EXAMPLE: titles[DEFAULT_EXAMPLE]} | titles,
+        plans=example_plans(workspace().folder.path).values(),
         folder=workspace().folder.path,
         has_shortcut=shortcut_path().exists(),
     )
@@ -163,7 +164,7 @@ def _calculation(saved: SavedStudy, study: Study, kind: Kind) -> Status:
     seen = request.args.get("seen", type=int)
     status = workspace().calculation(saved, kind, is_restarted=seen is None)
     if seen is not None:
-        workspace().calculations.wait(status, seen, _SECONDS_TO_WAIT_FOR_NEWS)
+        workspace().calculations.wait(status, seen)
     return replace(status)
 
 

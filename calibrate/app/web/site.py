@@ -16,6 +16,7 @@ from calibrate.app.screens.settings import error_key
 from calibrate.app.web.actions import actions
 from calibrate.app.web.guards import Guarded
 from calibrate.app.web.pages import pages
+from calibrate.app.web.simulations import simulations
 from calibrate.app.web.workspace import Workspace
 from calibrate.app.wording import FormError
 from calibrate.app.worker import OWN_FAULT
@@ -58,6 +59,7 @@ def create_site(workspace: Workspace, host: str, key: str) -> Flask:
     }
     site.register_blueprint(pages)
     site.register_blueprint(actions)
+    site.register_blueprint(simulations)
     site.register_error_handler(InputError, lambda error: _refusal(FormError.of(error), 422))
     site.register_error_handler(RequestEntityTooLarge, lambda _: _refusal(FormError(TOO_LARGE), 413))
     site.register_error_handler(HTTPException, lambda error: _refusal(FormError(error.description), error.code))

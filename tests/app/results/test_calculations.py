@@ -13,7 +13,7 @@ import pytest
 
 import calibrate
 from calibrate.app.results import jobs
-from calibrate.app.results.view import ResultView
+from calibrate.app.results.view import ResultView, sentences_before
 from calibrate.app.wording import FormError, opening
 from calibrate.app.worker import Ended
 from calibrate.report.figures.pictures import CHARTS
@@ -53,6 +53,8 @@ def test_the_result_stands_beside_the_one_before_even_after_a_restart(bolt_page,
     assert words.index("The rule needs γ_M*") < words.index(needed) < words.index(row)
     assert "Removed: 1 test (B3)." in words
     assert "B3 slipped" in words
+    assert "Settings changed: Tests › Tests left out › B3, Rule › Formula." in words
+    assert "may be missing" not in words
     assert "23 tests used, 1 left out. r_e: F_u. r_t: 0.5 * A_s * f_ub." in words
     assert words.index("No variable has a scatter") < words.index("What changed")
 
@@ -85,8 +87,17 @@ def test_the_conclusion_and_the_curve_come_before_the_fits(page):
     assert "The rule needs" in words
     assert "The recommended rule" not in words
     assert "All tests 109" in words
+    assert "The checks are still running, so further warnings may be missing." in words
+    page.post("stop")
+    assert "The checks did not finish" in page.words("result?seen=0")
     assert "α_LT = 0.49 (curve c)" in words
     assert len(re.findall("Group (?:I|C)", page.html("result"))) == 109
+
+
+def test_the_earlier_result_names_its_curve():
+    curve = {"family": "general", "alpha": 0.34, "plateau": 0.5}
+    before = {"overall": {"n": 109, "decisions": [{"alpha": 0.34}], "curve": curve}}
+    assert sentences_before(before) == ['Before (109 tests, α = 0.34, plateau 0.5, family "general"):']
 
 
 def test_a_rule_s_own_scatter_is_not_called_none(page):
