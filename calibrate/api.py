@@ -111,7 +111,7 @@ class Result:
 
     @property
     def excluded(self) -> pd.DataFrame:
-        return pd.DataFrame(map(fields_of, self.findings.excluded), columns=["id", "reason", "place"])
+        return pd.DataFrame(map(fields_of, self.findings.excluded), columns=["id", "reason", "place", "criterion"])
 
     @property
     def curves(self) -> pd.DataFrame:

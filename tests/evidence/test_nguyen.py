@@ -37,7 +37,9 @@ def test_in_c1_the_tests_on_one_beam_resemble_each_other(findings):
         np.log(group.calibration.delta),
     )
     assert repeats.p == pytest.approx(stats.f_oneway(*(Delta[beams == beam] for beam in set(beams))).pvalue)
-    assert "in group C1, 29 tests on 5 specimens" in warning(findings, "repeated-tests")
+    by_annex_d = calibrate.run(calibrate.load_study(STUDY).with_changes(proposal={"basis": "annex-d"}, fit=None))
+    assert "in group C1, 29 tests on 5 specimens" in warning(by_annex_d.findings, "repeated-tests")
+    assert "repeated-tests" not in [notice.code for notice in findings.warnings]
 
 
 def test_in_i_the_load_position_matters(findings):

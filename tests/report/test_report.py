@@ -4,8 +4,10 @@ import sys
 
 import pytest
 
+import calibrate
 from calibrate.report.advice import pressing
 from calibrate.report.documents import document_files
+from tests.report.conftest import parsed, without_figures
 
 
 def test_the_conclusion_comes_first_and_names_the_curve(nguyen):
@@ -15,14 +17,15 @@ def test_the_conclusion_comes_first_and_names_the_curve(nguyen):
     assert first.find("li", kind="verdict")[0].text.startswith("The rule needs")
     assert "belong to the stated α_LT = 0.34" in first.text
     assert "Recommended for the tested range" in first.text
-    (clause,) = nguyen.page.section("rule").find("p", kind="clause")
+    (clause,) = first.find("p", kind="clause")
     assert clause.text == nguyen.result.findings.recommended[0].clause
+    assert len(first.find("figure")) == 1
 
 
 def test_the_main_part_is_short_and_the_appendices_are_folded_away(nguyen):
     main_part = [section for section in nguyen.page.find("section") if not section.find("details")]
     keys = [section.attributes["id"] for section in main_part]
-    assert keys == ["conclusion", "warnings", "rule", "data", "model", "steps", "governing"]
+    assert keys == ["conclusion", "warnings", "data", "model", "steps", "governing"]
     assert sum(len(section.find("figure")) for section in main_part) == 3
     assert all(len(step.find("div", kind="working")) == 1 for step in main_part[-2].find("div", kind="step"))
     assert not any("open" in details.attributes for details in nguyen.page.find("details"))
@@ -53,11 +56,36 @@ def test_the_evidence_and_the_other_tables_are_in_the_report(nguyen):
 
 
 def test_warnings_and_exclusions_are_all_there(nguyen):
-    serious, advice = ([item.text for item in nguyen.page.section(key).find("li")] for key in ("warnings", "advice"))
-    assert sorted(serious + advice) == sorted(notice.message for notice in nguyen.result.warnings)
-    assert serious == [notice.message for notice in pressing(nguyen.result.warnings)]
-    assert "leaves out 5 tests: stopped before failure" in nguyen.page.section("data").text
+    shown, serious = (
+        [item.text for item in nguyen.page.section("warnings").find("li")],
+        pressing(nguyen.result.warnings),
+    )
+    assert sorted(shown) == sorted(notice.message for notice in nguyen.result.warnings)
+    assert shown[: len(serious)] == [notice.message for notice in serious]
+    assert "leaves out 5 tests" in nguyen.page.section("data").text
     assert "I-1828_EC2_SC" in nguyen.page.section("inputs").text
+
+
+def test_without_full_the_report_is_its_main_part_and_counts_the_exclusions(beams):
+    study, data = beams(["a"] * 60, diagnostics={"enabled": False})
+    study["data"]["where"] = "number < 10"
+    findings = calibrate.run(study, data.assign(number=range(60))).findings
+    with without_figures():
+        short, full = (
+            parsed(document_files(findings, None, ["report"], full=full)["report.html"]) for full in (False, True)
+        )
+    assert not short.find("details") + short.find("nav")
+    assert [section.text for section in short.find("section")] == [
+        section.text for section in full.find("section") if not section.find("details")
+    ]
+    assert [page.text.count("does not meet number < 10") for page in (short, full)] == [1, 1]
+
+
+def test_names_are_set_as_symbols(nguyen):
+    model = nguyen.page.section("model")
+    assert "σ_loc" in model.text
+    assert "CoV by shape: I 0.0036" in model.text
+    assert "_loc" in [subscript.text for subscript in model.find("sub")]
 
 
 def test_departures_are_listed(documents, beams):

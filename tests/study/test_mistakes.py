@@ -47,7 +47,14 @@ def test_refused(run, bolts, study, message):
             {"model": {"formula": "A_s * f_ub - e"}, "variables": {"e": {"value": 0, "cov": 0.1}}},
             "scatter-without-effect",
         ),
-        ({"data": {"group_by": ["grade", "A_s"]}, "annex_d": {"fractiles_from": "series"}}, "few-tests"),
+        (
+            {
+                "data": {"group_by": ["grade", "A_s"]},
+                "annex_d": {"fractiles_from": "series"},
+                "proposal": {"basis": "subsets"},
+            },
+            "few-tests",
+        ),
         ({"frame": BEAMS, "model": LTB | {"M_R": 200}}, "implausible-slenderness"),
     ],
 )
@@ -107,7 +114,9 @@ def test_new_tests_of_a_new_group_are_checked_against_all_the_old_ones(run, bolt
 def test_a_trend_is_sought_in_the_columns_named(run, bolts):
     bolts["length"] = np.linspace(50, 200, 24)
     bolts["F_u [kN]"] *= bolts["length"] ** 0.4 / 7
-    assert "length" in " ".join(warning.message for warning in run(diagnostics={"trends": ["length"]}).warnings)
+    found = run(diagnostics={"trends": ["length"]})
+    assert found.checks.query("subject == 'length' and kind == 'trend'")["p"].item() < 1e-6
+    assert "trend" not in [warning.code for warning in found.warnings]
 
 
 def test_fewer_outputs_leave_the_others_of_the_same_result(run, tmp_path):

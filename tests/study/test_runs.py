@@ -141,7 +141,7 @@ def test_warnings_on_b(run, bolts):
     assert "b-far-from-1" in codes(run(model={"formula": "0.6 * A_s * f_ub / 1000"}))
     assert "b-estimators-differ" not in codes(run())
     bolts["F_u [kN]"] *= np.where(bolts["A_s [mm²]"] < 100, 1.6, 1)
-    assert "The lower, least-squares, is the safer" in " ".join(run().summary(verbose=True).split())
+    assert "The lower, least-squares, is the safer" in " ".join(run(proposal={"basis": "annex-d"}).summary().split())
 
 
 def test_the_verdict_and_the_tests_below(run, bolts):

@@ -88,7 +88,7 @@ def _tests(material: Material) -> Iterator[Block]:
         )
     )
     yield from material.take_first("exclusion-counts", _FEW_ROWS)
-    yield from material.take_first("validity", _MOST_ROWS, as_symbols="Name")
+    yield from material.take_first("validity", _MOST_ROWS)
     yield from material.take("simulation-error")
 
 
@@ -104,7 +104,7 @@ def _model(material: Material) -> Iterator[Block]:
         variables = inputs.frame[inputs.frame["Statistics"].notna()]
         shown = replace(inputs, title=f"{inputs.title}: the basic variables", frame=variables, note=note)
     if not shown.is_empty:
-        yield table_block(with_symbols(shown, "Name"))
+        yield table_block(with_symbols(shown))
     yield from material.take_pictures("re-rt", most=1)
     if not material.findings.ranking:
         yield from material.take_first("ratios", _MOST_ROWS)

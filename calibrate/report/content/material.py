@@ -33,18 +33,18 @@ class Material:
         """Return the table, unless it is longer."""
         return self.take(key) if key in self.tables and len(self.tables[key].frame) <= most_rows else []
 
-    def take_first(self, key: str, most_rows: int, *, as_symbols: str = "", largest: str = "") -> list[Table]:
+    def take_first(self, key: str, most_rows: int, *, largest: str = "") -> list[Table]:
         """Return the table or, if it is longer, its first rows, or those with the most in a column."""
         if (table := self.tables.get(key)) is None:
             return []
         if len(table.frame) <= most_rows:
             del self.tables[key]
         else:
-            frame = table.frame.nlargest(most_rows, largest) if largest else table.frame.head(most_rows)
+            frame = table.frame.sort_values(largest, ascending=False) if largest else table.frame
             which = f"The {most_rows} with the largest {largest}" if largest else f"The first {most_rows}"
             said = f"{which} of {len(table.frame):,} rows are shown; tables/{key}.csv holds them all."
-            table = replace(table, frame=frame, note=sentences(table.note, said))
-        return [table_block(with_symbols(table, as_symbols) if as_symbols else table)]
+            table = replace(table, frame=frame.head(most_rows), note=sentences(table.note, said))
+        return [table_block(with_symbols(table) if "Name" in table.header else table)]
 
     def take_pictures(self, *prefixes: str, most: int | None = None) -> list[Picture]:
         taken = [picture for picture in self._pictures if picture.key.startswith(prefixes)][:most]
@@ -55,8 +55,10 @@ class Material:
         return [*self.take(*self.tables), *self.take_pictures("")]
 
 
-def with_symbols(table: ResultTable, column: str) -> ResultTable:
-    return replace(table, frame=table.frame.assign(**{column: table.frame[column].map(as_symbol)}))
+def with_symbols(table: ResultTable) -> ResultTable:
+    """Return it with its column of names, which would stand as typed, set as symbols."""
+    frame = table.frame.assign(Name=table.frame["Name"].map(as_symbol))
+    return replace(table, frame=frame.rename(columns={"Name": "Symbol"}))
 
 
 def of_leading_groups(table: ResultTable, findings: Findings, groups: int) -> Table:

@@ -17,7 +17,7 @@ def ratios(findings: Findings) -> ResultTable:
         _ratio_row(group.name, None, group.calibration.n, group.ratio, group.calibration.gamma_M_star, group.factor)
         for group in findings.all_groups
     ]
-    note = f"The factor needed is by {BASES[findings.conclusion.basis]}."
+    note = f'"Needed" follows {BASES[findings.conclusion.basis]}.'
     note += " The rule that leaves the most design resistance comes first." if findings.ranking else ""
     table = ResultTable.of("ratios", "Test over prediction, r_e/r_t", rows, note, {"Below 1 [%]": 1})
     return table.without_empty(["Model"])

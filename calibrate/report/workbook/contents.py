@@ -88,7 +88,11 @@ def _further_tables(book: Book) -> Iterator[Sheet]:
     if len(warnings_that_fit(findings)) < len(findings.warnings):
         warnings = [{"Code": notice.code, "Warning": notice.message} for notice in findings.warnings]
         yield "Warnings", "", [ResultTable.of("warnings", "All the warnings of the run", warnings)]
-    yield "Left out", "What was left out", [*present(results.excluded(findings), results.other_rows(findings))]
+    yield (
+        "Left out",
+        "What was left out",
+        present(results.exclusion_counts(findings), results.excluded(findings), results.other_rows(findings)),
+    )
     yield "Models", "", present(models.ratios(findings), results.ranking(findings))
     yield "Predictions", "", present(models.predictions(findings))
     tables = fit_tables(findings)

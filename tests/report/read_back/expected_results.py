@@ -4,6 +4,7 @@ import hashlib
 import re
 
 import numpy as np
+import pandas as pd
 
 from tests.report.read_back.matching import Matching, Numbers, table, up
 
@@ -71,13 +72,47 @@ def models(run):
             "V_δ": ranked.V_delta,
             "γ_M": ranked.gamma_M,
             "γ_M*": ranked.gamma_M_star,
-            "φ*": 1 / ranked.gamma_M_star,
+            "Needed": up(ranked.factor),
             f"Mean r_d [{run.unit}]": ranked.mean_design_resistance / run.unit_factor,
             "r_d/r_e": ranked.design_to_test,
             "Ranks": " / ".join("–" if rank is None else str(rank) for rank in ranks),
             "Fitted α": ranked.alpha,
             "Its γ_M*": ranked.fitted_gamma_M_star,
         }
+
+
+@table("ratios", "Test over prediction", found_by=("Group", "Model"))
+def ratios(run):
+    findings, groups = run.findings, {group.name: group for group in run.findings.all_groups}
+    rows = [(one.group, one.model, one.gamma_M_star, one.factor) for one in findings.ranking]
+    for name, model, annex_d, factor in rows or [
+        (n, None, g.calibration.gamma_M_star, g.factor) for n, g in groups.items()
+    ]:
+        own = pd.Series(findings.tests.sample.r_e / findings.predictions[model or findings.model.title])[
+            groups[name].rows
+        ]
+        yield {
+            "Group": name,
+            "Model": model,
+            "n": len(own),
+            "Mean": own.mean(),
+            "CoV": own.std() / own.mean(),
+            "Min": own.min(),
+            "Max": own.max(),
+            "Below 1 [%]": 100 * (own < 1).mean(),
+            "Annex D": annex_d,
+            "Needed": up(factor),
+        }
+
+
+@table("predictions", "Each rule's prediction")
+def predictions(run):
+    tests = run.findings.tests
+    for at, (name, r_e) in enumerate(zip(tests.ids, tests.sample.r_e, strict=True)):
+        row = {"Test": name, "Group": tests.groups[at], f"r_e [{run.unit}]": r_e / run.unit_factor}
+        for model, r_t in run.findings.predictions.items():
+            row |= {f"r_t, {model} [{run.unit}]": r_t[at] / run.unit_factor, f"r_e/r_t, {model}": r_e / r_t[at]}
+        yield row
 
 
 def per_test(run):
@@ -132,6 +167,13 @@ def each_test(run):
 @table("excluded", "Tests left out")
 def excluded(run):
     return [{"Test": test.id, "Reason": test.reason, "Place": test.place} for test in run.findings.excluded]
+
+
+@table("exclusion-counts", "Why tests are left out", found_by=("Criterion",))
+def exclusion_counts(run):
+    for criterion in {test.criterion for test in run.findings.excluded}:
+        ids = [test.id for test in run.findings.excluded if test.criterion == criterion]
+        yield {"Criterion": criterion, "Tests": len(ids), "Which": ", ".join(ids)}
 
 
 @table("other-rows", "Rows not taken for tests")

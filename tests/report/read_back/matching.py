@@ -97,8 +97,8 @@ def shows(text, value, *, every_digit=False):
 def assert_rows(shown, wanted, *, found_by=(), every_digit=False, some_rows=False):
     """Every column that holds a digit must be expected. One that is expected may be left out only if it is empty."""
     if found_by:
-        by_name = {tuple(row[label] for label in found_by): row for row in wanted}
-        names = [tuple(row[label] for label in found_by) for row in shown]
+        by_name = {tuple(row.get(label) for label in found_by): row for row in wanted}
+        names = [tuple(row.get(label) for label in found_by) for row in shown]
         assert len(set(names)) == len(names)
         assert some_rows or set(names) == set(by_name)
         wanted = [by_name[name] for name in names]

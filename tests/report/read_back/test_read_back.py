@@ -49,8 +49,12 @@ def run(request):
 
 def assert_table(shown, run, **how):
     expected = expected_by_title(shown.title)
+    rows, wanted = shown.rows, expected.rows(run)
+    if rows and "Symbol" in rows[0]:
+        rows = [{"Name" if label == "Symbol" else label: text for label, text in row.items()} for row in rows]
+        wanted = [row | {"Name": row["Name"].replace("sigma", "σ").replace("alpha", "α")} for row in wanted]
     try:
-        assert_rows(shown.rows, expected.rows(run), found_by=expected.found_by, **how)
+        assert_rows(rows, wanted, found_by=expected.found_by, **how)
     except AssertionError as error:
         error.add_note(f'In the table "{shown.title}".')
         raise
@@ -218,9 +222,11 @@ def _group_record(run, group):
         special |= {"phi": 1 / c.gamma_M, "phi_star": 1 / c.gamma_M_star}
     if group is not run.findings.overall:
         tests, cells = expected_results.per_test(run), run.findings.tests.cells
+        rules = run.findings.predictions
         special["tests"] = [
             {name: value for name, value in tests[at].items() if name != "group"}
             | {"inputs": {name: series.values[at] for name, series in cells.items()}}
+            | ({"predictions": {k: r_t[at] / run.unit_factor for k, r_t in rules.items()}} if len(rules) > 1 else {})
             for at in group.rows
         ]
     return _record(group, **special)
@@ -301,6 +307,10 @@ def expected_frames(run):
             for at, ratio in enumerate(g.evidence.reliability.load_ratios)
         ],
         "tests": expected_results.per_test(run),
+        "predictions": [
+            {"id": name} | {model: r_t[at] / run.unit_factor for model, r_t in findings.predictions.items()}
+            for at, name in enumerate(findings.tests.ids)
+        ],
         "excluded": [_fields(test) for test in findings.excluded],
         "curves": [row | {"data": "synthetic"} for row in expected_results.curve_points(run)],
         "fits": [
@@ -363,6 +373,7 @@ def test_the_sentences_that_open_the_report(buckling):
     paragraphs = [paragraph.text for paragraph in buckling.page.find("p", kind="")]
     by_annex_d = _sentence(paragraphs, "Annex D alone gives")
     opening += [item.text for item in buckling.page.section("rule").find("li")]
+    opening += re.split(r"(?<=\.) (?=By Annex|Below|No test)", buckling.page.section("factors").find("p")[0].text)
     opening += [buckling.page.section(key).find("p", kind="")[-1].text for key in ("trust", "reliability")]
     opening = [*opening[4:], *re.split(r"(?<=\.) (?=By Annex|Below|No test|There are)", by_annex_d)]
     least, worst = sorted(findings.groups, key=lambda g: np.nan_to_num(g.calibration.gamma_M_star))[-2:]
@@ -383,7 +394,7 @@ def test_the_sentences_that_open_the_report(buckling):
         "The tests cover": (findings.tests.slenderness.min(), findings.tests.slenderness.max()),
         "confidence interval": (90, *evidence.diagnostics.intervals.gamma_M_star),
         "reach a mean β": (by_610, 6.1, by_610ab, 6.1, 3.6, *loads),
-        "the most design resistance": (best.b, best.V_delta, best.gamma_M_star),
+        "the most design resistance": (best.b, best.V_delta, up(best.factor)),
         "Since the earlier run": (6, 1, 1, 1, up(before.gamma_M_star), up(now.gamma_M_star), largest, 1.24),
     }.items():
         assert shows(_sentence(opening, words), Numbers(*numbers)), (_sentence(opening, words), numbers)

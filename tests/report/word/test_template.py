@@ -15,7 +15,7 @@ from calibrate.report.word.archive import packed, unpacked
 
 @pytest.fixture(autouse=True)
 def _without_figures(monkeypatch):
-    monkeypatch.setattr("calibrate.report.figures.pictures.draw_pictures", lambda findings, saver, with_png: [])
+    monkeypatch.setattr("calibrate.report.figures.pictures.draw_pictures", lambda findings, saver, **_: [])
 
 
 @pytest.fixture(scope="module")

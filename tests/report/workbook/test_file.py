@@ -271,4 +271,4 @@ def test_competing_models_are_ranked_on_the_summary(made_up, findings_of, read):
         if ranked_model.group == "All tests"
     ]
     assert [(row[0], row[5]) for row in sheets["Summary"] if row[0] in dict(ranked)] == ranked
-    assert len([row for row in sheets["Models"] if row[1] == "gross"]) == 3
+    assert len([row for row in sheets["Models"] if row[1] == "gross"]) == 2 * 3

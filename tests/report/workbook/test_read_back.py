@@ -128,7 +128,7 @@ def test_the_factors_of_every_group(formula):
 def test_the_ranking_on_the_summary(formula):
     expected = [
         {"Model": m.model, "n": m.n, "b": m.b, "V_δ": m.V_delta, "γ_M": m.gamma_M, "γ_M*": m.gamma_M_star}
-        | {"φ*": 1 / m.gamma_M_star, "Mean r_d [kN]": m.mean_design_resistance / 1e3, "r_d/r_e": m.design_to_test}
+        | {"Needed": up(m.factor), "Mean r_d [kN]": m.mean_design_resistance / 1e3, "r_d/r_e": m.design_to_test}
         for m in formula.findings.ranking
         if m.group == "All tests"
     ]

@@ -118,7 +118,9 @@ def test_one_large_test_is_named_and_does_not_set_the_factor():
         math.exp(-stats.t.ppf(P, 29) * 0.1 * (31 / 30) ** 0.5), 1e-3
     )
     assert findings.conclusion.governing.cause == "b"
-    assert "row 30 has 100 % of the weight" in {n.code: n.message for n in findings.warnings}["one-test-sets-b"]
+    assert "one-test-sets-b" not in warnings_of(findings)
+    by_annex_d = run({"r_t": r_t, "r_e": r_t * np.exp(y)}, proposal={"basis": "annex-d"})
+    assert "row 30 has 100 % of the weight" in warnings_of(by_annex_d)["one-test-sets-b"]
 
 
 def test_a_small_group_borrows_the_scatter_of_the_others():

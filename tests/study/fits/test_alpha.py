@@ -14,6 +14,7 @@ from calibrate.curves.families import general
 from calibrate.report.content.opening import curve_points
 from calibrate.report.figures.curves import curve_charts
 from calibrate.study.examples import bundled
+from tests.report.read_back.matching import up
 
 QUICK = {"diagnostics": {"enabled": False}, "reliability": {"enabled": False}}
 FLAGSHIP = bundled("config") / "pfrp-ltb.toml"
@@ -47,7 +48,7 @@ def test_nguyen_s_untested_plateau_gets_what_the_local_buckling_stress_allows(ng
     assert (plateau[["chi_d", "chi_d_fitted", "chi_d_governing"]] <= 0.735).all(axis=None)
     assert (plateau[["chi_k", "chi_k_fitted"]] <= fractile(1.64, 0.10)).all(axis=None)
     (message,) = (notice.message for notice in nguyen.findings.warnings if notice.code == "untested-slenderness")
-    assert "gives 0.769·M_R, but the limit is 0.733, which takes a factor of 1.36" in message
+    assert "takes a factor of up to 1.36, not the proposed 1.3" in message
 
 
 @pytest.mark.parametrize("level", [1.6, 0.9])
@@ -191,7 +192,7 @@ def test_the_console_gives_models_and_fits_for_all_tests_and_verbose_for_each_gr
     target, squares = result.fits.query("group == 'All tests'")["alpha"]
     said = " ".join(result.summary().split())
     assert first.mean_design_resistance > second.mean_design_resistance
-    assert f'first: "{first.model}" {first.gamma_M_star:.3f}; "{second.model}" {second.gamma_M_star:.3f}.' in said
+    assert f'first: "{first.model}" {up(first.factor):.3f}; "{second.model}" {up(second.factor):.3f}.' in said
     assert f"α_LT (All tests): {target:.3f} by target (γ_M* ≤ 1.1); {squares:.3f} by least-squares." in said
     for title in ("The models compared", "and the next standard curve"):
         assert title not in said
@@ -307,3 +308,16 @@ def test_each_group_s_fitted_curve_has_the_factors_of_a_study_that_states_it(fre
         if not group.is_pooled:
             stated = each_its_own.findings.all_groups[at]
         assert 1 - 1e-7 <= fit.governing / stated.governing.gamma_M_star < 1.1
+
+
+def test_a_stated_rule_that_holds_is_not_told_to_take_a_lower_curve():
+    frame, fit = beams(12, level=1.15), {"method": "recommended"}
+    needed = up(run(frame).conclusion.gamma_M_star)
+    result = run(frame, fit=fit, proposal={"gamma_M": needed})
+    slenderness = np.linspace(0.8, 2, 12)
+    for rule in result.findings.recommended:
+        shares = general(slenderness, **rule.parameters) / rule.gamma_M_star / general(slenderness, alpha=0.34)
+        assert rule.share_of_stated == approx(stats.gmean(shares))
+        assert rule.share_of_stated < 1 / needed
+    assert "Keep the stated rule" in result.summary()
+    assert "take α" not in result.summary()
