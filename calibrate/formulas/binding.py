@@ -8,6 +8,7 @@ import numpy as np
 
 from calibrate.errors import InputError
 from calibrate.formulas.evaluation import evaluate
+from calibrate.formulas.interpolation import require_order
 from calibrate.formulas.tree import Term
 
 
@@ -53,6 +54,8 @@ def bind(term: Term, holds_text: HoldsText, *, as_text: bool = False) -> Term:
         case _:
             arguments = bound(arguments, False)
     term = replace(term, arguments=tuple(arguments))
+    if term.kind == "interpolate" and not any(point.names for point in arguments[1::2]):
+        require_order([evaluate(point, {}) for point in arguments[1::2]])
     if not as_text and not term.names and not np.isfinite(evaluate(term, {})):
         raise InputError(
             "a part of it is too large for a number, or has no value. Check its powers, roots and divisors."

@@ -29,7 +29,7 @@ def dimension_of(term: Term, dimensions: Mapping[str, Dimension | None]) -> Dime
             return dimensions.get(term.value)
         case "if":
             return common(term.arguments[1:])
-        case "lookup":
+        case "lookup" | "interpolate":
             return common(term.arguments[2::2])
         case _ if _is_bare(term):
             return NUMBER

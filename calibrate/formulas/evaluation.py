@@ -11,6 +11,7 @@ import numpy as np
 
 from calibrate.arrays import Mask
 from calibrate.errors import RowError, listing
+from calibrate.formulas.interpolation import require_inside, require_order, weights
 from calibrate.formulas.tree import ARITHMETIC, COMPARISONS, OF_ONE, OF_SEVERAL, Term, equal
 
 _FUNCTIONS = ARITHMETIC | OF_ONE | OF_SEVERAL
@@ -26,24 +27,28 @@ def is_gap(values: Any) -> Any:
     return values == "" if np.asarray(values).dtype.kind in "OU" else np.isnan(values)
 
 
-def evaluate(term: Term, values: Mapping[str, Any], *, blank_is_text: bool = False) -> Any:
-    """With `blank_is_text`, an empty cell is text like any other, as a filter on rows needs."""
+def evaluate(term: Term, values: Mapping[str, Any], *, blank_is_text: bool = False, extrapolates: bool = False) -> Any:
+    """With `blank_is_text`, an empty cell is text like any other, as a filter on rows needs.
+
+    A value outside a table of `interpolate` raises OutsideTable, unless it `extrapolates`.
+    """
     with np.errstate(all="ignore"):
-        return _Evaluation(values, blank_is_text).value(term, np.True_)
+        return _Evaluation(values, blank_is_text, extrapolates).value(term, np.True_)
 
 
 def rows_using(term: Term, values: Mapping[str, Any], rows: Mask, *, blank_is_text: bool = False) -> dict[str, Mask]:
     """Return, for each name, those of `rows` whose result depends on it."""
-    evaluation = _Evaluation(values, blank_is_text)
+    evaluation = _Evaluation(values, blank_is_text, extrapolates=True)
     with np.errstate(all="ignore"):
         evaluation.value(term, rows)
     return evaluation.used
 
 
 class _Evaluation:
-    def __init__(self, values: Mapping[str, Any], blank_is_text: bool) -> None:
+    def __init__(self, values: Mapping[str, Any], blank_is_text: bool, extrapolates: bool) -> None:
         self.values = values
         self.blank_is_text = blank_is_text
+        self.extrapolates = extrapolates
         self.used: dict[str, Mask] = {}
 
     def value(self, term: Term, active: Any) -> Any:
@@ -61,6 +66,8 @@ class _Evaluation:
                 return self._choose([np.abs(condition) > 0, condition == 0], term.arguments[1:], active)
             case "lookup":
                 return self._look_up(term, active)
+            case "interpolate":
+                return self._interpolate(term, active)
             case "and" | "or":
                 return self._connect(term.arguments, float(term.kind == "or"), active)
         operands = [self.value(argument, active) for argument in term.arguments]
@@ -91,6 +98,19 @@ class _Evaluation:
             known = listing([str(label) for label in labels], 12)
             raise RowError(f'{name} is "{found}", for which the look-up has no value. It has: {known}. Add one.', row)
         return self._choose(list(cases), term.arguments[2::2], active)
+
+    def _interpolate(self, term: Term, active: Any) -> Any:
+        subject = term.arguments[0]
+        x, *points = (self.value(each, active) for each in (subject, *term.arguments[1::2]))
+        if any(point.names for point in term.arguments[1::2]):
+            require_order(points, active)
+        if not self.extrapolates:
+            name = subject.value if subject.kind == "name" else f"the x of interpolate, from {listing(subject.names)},"
+            require_inside(name if subject.names else "x", x, points, active)
+        return sum(
+            np.where(weight == 0, 0.0, weight * self.value(y, active & (np.abs(weight) > 0)))
+            for weight, y in zip(weights(x, points), term.arguments[2::2], strict=True)
+        )
 
     def _connect(self, operands: tuple[Term, ...], deciding: float, active: Any) -> Any:
         """`deciding` is the truth value that settles the result: 1 for `or`, 0 for `and`."""

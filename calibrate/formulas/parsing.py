@@ -30,7 +30,7 @@ _OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^", ast.And: "and", ast.Or: "or",
     ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=",
 }  # fmt: skip
-_FUNCTIONS = (*OF_ONE, *OF_SEVERAL, "if", "lookup", "missing")
+_FUNCTIONS = (*OF_ONE, *OF_SEVERAL, "if", "lookup", "interpolate", "missing")
 _HINTS = {
     ".": "A formula has no attributes. Put a column name with a dot in square brackets: [No. 2].",
     ";": "Separate arguments by commas, and write decimals with a point.",
@@ -158,6 +158,7 @@ def _call(function: Term, arguments: tuple[Term, ...]) -> Term:
     usage = {
         "if": (count == 3, "if(condition, a, b)"),
         "lookup": (count >= 3 and count % 2 == 1, "lookup(column, 'label', value, 'label', value, ...)"),
+        "interpolate": (count >= 5 and count % 2 == 1, "interpolate(x, x1, y1, x2, y2, ...)"),
         "missing": (count == 1 and arguments[0].kind == "name", "missing(column)"),
     }
     fits, form = usage.get(

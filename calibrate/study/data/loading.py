@@ -150,7 +150,7 @@ def needed_columns(study: Study) -> list[str]:
     names += [
         name
         for variable in variables.values()
-        for name in (variable.column, variable.by)
+        for name in (variable.column, *variable.by_columns)
         if name not in sourced - {variable.column}
     ]
     return [name for name in dict.fromkeys(names) if name and (name != "source" or not data.sources)]

@@ -21,6 +21,7 @@ from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.concluding import factors_by_group, worst_first
 from calibrate.study.data.selection import Selection
 from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.fits.entries import LookUp
 from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.nodes import Graph, Values, values_at
@@ -40,6 +41,8 @@ class Constant:
     low: float = -math.inf
     high: float = math.inf
     unit: Unit | None = None
+    look_up: LookUp | None = None
+    """The look-up of which it is an entry."""
 
     @property
     def factor(self) -> float:
@@ -212,7 +215,8 @@ class Adjustable:
 
 def _stating(settings: ModelSettings, study: Study, constants: Sequence[Constant]) -> ModelSettings:
     """Return the model with each constant as a plain number, whether it was stated, derived or a default."""
-    names = [constant.name for constant in constants]
+    entries = {name: each for c in constants if c.look_up for name, each in c.look_up.variables.items()}
+    names = [*entries, *(constant.name for constant in constants)]
     stated = {key: value for key, value in settings if key in settings.model_fields_set and key not in names}
     if "alpha" in names and settings.name == "ltb" and stated.get("curve") in STANDARD_CURVES:
         del stated["curve"]
@@ -224,7 +228,7 @@ def _stating(settings: ModelSettings, study: Study, constants: Sequence[Constant
         )
         for constant in constants
     }
-    return ModelSettings.model_validate(stated | {"variables": settings.variables | plain})
+    return ModelSettings.model_validate(stated | {"variables": settings.variables | entries | plain})
 
 
 def _measured(model: ModelGraph, selection: Selection) -> Measurement:

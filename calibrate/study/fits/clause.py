@@ -5,11 +5,12 @@ from collections.abc import Container, Iterator
 import numpy as np
 
 from calibrate.annex_d.resistance import correction_factor
+from calibrate.arrays import Array
 from calibrate.curves.families import FAMILIES
 from calibrate.errors import listing
 from calibrate.output.text import sentences
 from calibrate.study.fits.search import Choice, Search, rounded_up
-from calibrate.study.graph.origins import Source
+from calibrate.study.graph.origins import Source, written
 from calibrate.study.prediction.curve_trials import CurveTrials
 from calibrate.study.prediction.states import Prediction
 from calibrate.study.prediction.tests import varying_inputs
@@ -30,10 +31,17 @@ def write_clause(search: Search, choice: Choice) -> str:
         constant.name: f"{constant.name} = {value:g} {constant.unit_label}".strip()
         for constant, value in zip(search.model.constants, choice.values, strict=True)
     }
+    look_ups = {each.look_up.name: each.look_up for each in search.model.constants if each.look_up}
+    covered += "".join(
+        f" The entry of {name} is chosen by {' and '.join(each.variable.by_columns)}."
+        for name, each in look_ups.items()
+    )
+    # The other entries of a fitted look-up: no test bears out those that none takes.
+    told = {*constants, *(name for each in look_ups.values() for name in each.variables if name not in each.tests)}
     if (trials := CurveTrials.of(prediction)) is None:
         return sentences(
             f"The design resistance is R/γ_M, where R is {_model(prediction)}, from nominal values and",
-            f"with {', '.join([*constants.values(), *_definitions(prediction, constants)])}. {factor}",
+            f"with {', '.join([*constants.values(), *_definitions(prediction, told)])}. {factor}",
             f"The rule is valid for {', '.join(_ranges(search, prediction)) or 'members like those tested'}.{covered}",
         )
 
@@ -44,6 +52,9 @@ def write_clause(search: Search, choice: Choice) -> str:
     ]
     values = [f"{_SYMBOLS[name]} = {value:g}" for name, value in shared]
     values += [text for name, text in constants.items() if name not in _SYMBOLS]
+    variables = prediction.model.builder.variables
+    kept = [name for each in look_ups.values() for name in each.tests if name not in constants]
+    values += [f"{name} = {written(variables[name].value)}" for name in kept]
     return sentences(
         f"The design buckling resistance is χ·{section}/γ_M, where {FAMILIES[trials.family].formula}.",
         f"Here λ = √({section}/{section.replace('_R', '_cr')}) from nominal values, {', '.join(values)}. {factor}",
@@ -58,16 +69,16 @@ def _written(factor: float) -> str:
 
 def _model(prediction: Prediction) -> str:
     settings = prediction.model.settings
-    if settings.formula is None:
+    if settings.expression is None:
         return f'given by the model "{settings.title}"'
     units = f"in {settings.unit}, for inputs in N, mm and MPa" if settings.unit else "in N, mm and MPa"
-    return f"{settings.formula} ({units})"
+    return f"{settings.expression} ({units})"
 
 
 def _definitions(prediction: Prediction, fitted: Container[str]) -> Iterator[str]:
     """Without the study's other constants and formulas, nobody could use the rule."""
     model = prediction.model
-    for name in model.names_on_the_way:
+    for name in (*model.names_on_the_way, *model.following_the_load):
         origin = model.builder.origins[name]
         if origin.source is Source.STUDY and name not in fitted and name != model.target:
             yield f"{name} = {origin.given}"
@@ -83,12 +94,18 @@ def _ranges(search: Search, prediction: Prediction) -> Iterator[str]:
 
 
 def _outside(search: Search, prediction: Prediction, trials: CurveTrials, factor: float) -> str:
-    rules, sample, parameters = search.model.study.annex_d.rules(), prediction.sample, trials.parameters()
+    rules, sample = search.model.study.annex_d.rules(), prediction.sample
     b = min(correction_factor(sample.r_e[part.rows], sample.r_t[part.rows], rules.b_estimator) for part in search.safe)
     low, high = trials.tested
     grid = np.append(_UNTESTED, [low, high])
-    allowed = min(float(b), 1) * allowed_levels(trials, parameters, grid, rules.fractiles)[1]
-    needed = FAMILIES[trials.family].chi(**curve_arguments(parameters, grid)) / allowed
+
+    def needed_by(curve: dict[str, float]) -> Array:
+        allowed = min(float(b), 1) * allowed_levels(trials, curve, grid, rules.fractiles)[1]
+        return np.asarray(FAMILIES[trials.family].chi(**curve_arguments(curve, grid)) / allowed)
+
+    is_by_class = any(each.look_up and each.look_up.name == "alpha" for each in search.model.constants)
+    alphas = np.unique(trials.arguments["alpha"]).tolist() if is_by_class else [None]
+    needed = np.max([needed_by(trials.parameters(alpha)) for alpha in alphas], axis=0)
     sides = {f"λ < {low:.2f}": grid <= low, f"λ > {high:.2f}": grid >= high}
     least = {side: rounded_up(needed[where].max()) for side, where in sides.items()}
     raised = [f"{_written(value)} for {side}" for side, value in least.items() if value > factor]

@@ -7,17 +7,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from calibrate.arrays import Array
 from calibrate.errors import InputError, Notice, listing
 from calibrate.evidence.simulation_error import SimulationError
 from calibrate.study.data.labels import OVERALL
 from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.fits.adjustable import Adjustable
+from calibrate.study.fits.entries import fitted_look_ups
 from calibrate.study.fits.estimates import Estimates
 from calibrate.study.fits.left_out import left_out_notices
 from calibrate.study.fits.parameters import named_constants
 from calibrate.study.fits.recommended import Recommendations, recommend
 from calibrate.study.fits.records import Fit, RecommendedRule
 from calibrate.study.prediction.curve_trials import CurveTrials
+from calibrate.study.prediction.extrapolation import extrapolation_notices
 from calibrate.study.prediction.resistances import Resistances
 from calibrate.study.prediction.states import Prediction
 from calibrate.study.settings import Study
@@ -60,14 +63,16 @@ def fit_constants(
             own = fits if prediction is resistances.main else estimated(adjustable(prediction, curve), first)[0]
             for name, found in own.items():
                 by_model[name, prediction.model.settings.title] = next(fit for fit in found if fit.method in first)
-    subject = main.curve.symbols.alpha if main.curve else f"The fit of {listing(settings.parameters)}"
+    subject = main.curve.symbols.alpha if main.curve else f"The fit of {listing(settings.constants)}"
     notices = [*left_out_notices(study, main.selection), *_fit_notices(subject, fits)]
+    notices += [notice for group in groups for notice in _outside_tables(main, fits[group.name], group)]
     return Fits(_with_factors(main, fits), rules.of_the_study, by_model, notices)
 
 
 def _curve(prediction: Prediction, settings: FitSettings) -> CurveTrials | None:
     trials = CurveTrials.of(prediction)
-    return trials if trials and trials.can_fit(settings.constants) else None
+    is_one_curve = trials and trials.can_fit(settings.constants) and not fitted_look_ups(settings, prediction)
+    return trials if is_one_curve else None
 
 
 def _with_factors(model: Adjustable, fits: Mapping[str, Sequence[Fit]]) -> dict[str, list[Fit]]:
@@ -78,17 +83,25 @@ def _with_factors(model: Adjustable, fits: Mapping[str, Sequence[Fit]]) -> dict[
 
 def _governed(model: Adjustable, fits: Mapping[str, Fit]) -> dict[str, Fit]:
     """The groups share one model of their errors, as in the conclusion. A recommended rule has its factor already."""
-    values = {
-        name: np.array([each.stated if each.value is None else each.value for each in fit.parameters.values()])
-        for name, fit in fits.items()
-        if math.isfinite(fit.gamma_M_star) and not fit.clause
-    }
+    values = {name: _values(fit) for name, fit in fits.items() if math.isfinite(fit.gamma_M_star) and not fit.clause}
     is_fitted, factors = next(iter(fits.values())).method != "imperfections", {}
     with suppress(InputError):  # The model may have no value for a stopped test.
         if OVERALL in values:
             factors[OVERALL] = model.factor(values.pop(OVERALL), is_fitted=is_fitted)
         factors |= model.factors_by_group(values, is_fitted=is_fitted) if values else {}
     return {name: replace(fit, governing=factors.get(name, fit.governing)) for name, fit in fits.items()}
+
+
+def _outside_tables(model: Adjustable, fits: Sequence[Fit], group: AnnexDGroup) -> Iterator[Notice]:
+    """A fitted constant may move a table's x."""
+    graph = model.failed.model.builder.graph
+    if any(node.varied for constant in model.constants for node in graph.following(constant.name).nodes):
+        for fit in (fit for fit in fits if math.isfinite(fit.b)):
+            yield from extrapolation_notices(model.within([group]).predict(_values(fit)), fitted=fit.method)
+
+
+def _values(fit: Fit) -> Array:
+    return np.array([each.stated if each.value is None else each.value for each in fit.parameters.values()])
 
 
 def _fit_notices(subject: str, fits: Mapping[str, Sequence[Fit]]) -> Iterator[Notice]:

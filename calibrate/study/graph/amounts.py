@@ -1,6 +1,8 @@
 """What a study writes for a value (a number, a quantity, text, a formula or a look-up), as one kind of formula."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.formulas.parsing import parse
@@ -20,7 +22,7 @@ def expression_term(text: str, table: Table) -> Term:
     return Term("name", value=text) if table.find(text) else parse(text)
 
 
-def amount_term(amount: Amount, table: Table, *, by: str | None, unit: Unit | None, is_literal: bool) -> Term:
+def amount_term(amount: Amount, table: Table, *, by: Sequence[str], unit: Unit | None, is_literal: bool) -> Term:
     """`is_literal` says that a string is a quantity or text, not a formula."""
     if isinstance(amount, dict):
         entries = [
@@ -28,18 +30,27 @@ def amount_term(amount: Amount, table: Table, *, by: str | None, unit: Unit | No
             for label, entry in amount.items()
             for part in (
                 Term("text", value=label.strip()),
-                amount_term(entry, table, by=by, unit=unit, is_literal=is_literal),
+                amount_term(entry, table, by=by[1:], unit=unit, is_literal=is_literal),
             )
         ]
         if not entries:
             raise InputError("the look-up is empty. Give a value for each label.")
-        return Term("lookup", (Term("name", value=by), *entries))
+        return Term("lookup", (Term("name", value=by[0]), *entries))
     if isinstance(amount, str):
         with suppress(InputError):
             number, own_unit = parse_quantity(amount)
             return Term("number", value=number, dimension=own_unit.dimension) if own_unit else _number(number, unit)
         return Term("text", value=amount.strip()) if is_literal else expression_term(amount, table)
     return _number(amount, unit)
+
+
+def look_up_formula(entries: Any, by: Sequence[str]) -> str:
+    """Return a look-up whose entries are formulas as one formula."""
+    if not isinstance(entries, dict):
+        return str(entries)
+    quoted = {label: f'"{label}"' if "'" in label else f"'{label}'" for label in entries}
+    pairs = ", ".join(f"{quoted[label]}, {look_up_formula(entry, by[1:])}" for label, entry in entries.items())
+    return f"lookup({by[0] if by[0].isidentifier() else f'[{by[0]}]'}, {pairs})"
 
 
 def _number(value: float, unit: Unit | None) -> Term:

@@ -114,12 +114,19 @@ class GraphBuilder:
             used = rows_using(term, scope(values), rows, blank_is_text=self._blank_is_text)
             return {keys[name]: mask for name, mask in used.items()}
 
-        key = self.add(list(keys.values()), lambda v: evaluate(term, scope(v), blank_is_text=self._blank_is_text), uses)
+        def value(values: Values, *, extrapolates: bool = False) -> Any:
+            return evaluate(term, scope(values), blank_is_text=self._blank_is_text, extrapolates=extrapolates)
+
+        key = self.add(list(keys.values()), value, uses)
+        if any(part.kind == "interpolate" for part in term.walk()):
+            self._nodes[-1] = replace(self._nodes[-1], varied=lambda values: (value(values, extrapolates=True),))
         self.dimensions[key] = dimension_of(term, {name: self.dimensions[source] for name, source in keys.items()})
         return key
 
     def name(self, name: str, *, as_text: bool = False) -> str:
         key = key_of(name, as_text=as_text)
+        if as_text and self._is_load(name):
+            raise InputError(f"{name} is the load, and stands where text is needed. Compare it with a number.")
         if self._pending[-1:] == [name]:
             own = self._column_key(name, as_text)  # as in d = "d - 5"
             return own if own and as_text else self._supplied_or_derived(name, own)
@@ -138,6 +145,20 @@ class GraphBuilder:
             if source in self.columns:
                 self.columns[key] = self.columns[source]
         return key
+
+    def add_load(self, name: str, dimension: Dimension | None) -> None:
+        """Let a name mean the load of an interaction rule, whatever column has that name. `solve_for` completes it."""
+        self.dimensions[name], self.origins[name] = dimension, Origin(Source.LOAD)
+
+    def solve_for(self, load: str, solver: Node) -> None:
+        """Give the load the solver's result, and put what follows from the load behind that."""
+        following = self.graph.following(load)
+        result = Node((load,), solver.gives, lambda values: (values[solver.gives[0]],))
+        before = [node for node in self._nodes if node.gives[0] not in following.keys]
+        self._nodes = [*before, solver, result, *following.nodes]
+
+    def _is_load(self, name: str) -> bool:
+        return self.origins.get(name) == Origin(Source.LOAD)
 
     def key(self, name: str) -> str:
         """Return the key of a name that has been added."""
@@ -169,6 +190,8 @@ class GraphBuilder:
         return key
 
     def holds_text(self, name: str, *, in_any_cell: bool = False, within: tuple[str, ...] = ()) -> bool:
+        if self._is_load(name):
+            return False
         if quantity := self._quantity(name):
             return quantity.unit == TEXT
         variable = self.variables.get(name)
@@ -183,7 +206,7 @@ class GraphBuilder:
     def _source_term(self, name: str, variable: Variable) -> Term:
         unit = known_unit(variable.unit, f"variables.{name}.unit") if variable.unit else None
         if variable.value is not None:
-            return amount_term(variable.value, self.table, by=variable.by, unit=unit, is_literal=True)
+            return amount_term(variable.value, self.table, by=variable.by_columns, unit=unit, is_literal=True)
         term = expression_term(str(variable.formula), self.table)
         return scaled(term, unit) if unit else term
 
@@ -206,7 +229,9 @@ class GraphBuilder:
                 "Remove the value to use the column."
             )
             self.notices.append(Notice("column-overridden", message))
-        self.origins[name] = Origin(Source.STUDY, f"{written(amount, variable.by)} {variable.unit or ''}".strip())
+        self.origins[name] = Origin(
+            Source.STUDY, f"{written(amount, variable.by_columns)} {variable.unit or ''}".strip()
+        )
         return key
 
     def _column_key(self, name: str, as_text: bool) -> str | None:

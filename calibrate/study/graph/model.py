@@ -16,6 +16,7 @@ from calibrate.settings.validation import validated
 from calibrate.study.graph.amounts import expression_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.inputs import InputPlan
+from calibrate.study.graph.interaction import add_interaction, load_dimension, refuse_result_as_input
 from calibrate.study.graph.nodes import Values
 from calibrate.study.graph.nominal import with_nominal_values
 from calibrate.study.graph.origins import Origin, Source, written
@@ -25,6 +26,7 @@ from calibrate.study.graph.symbols import ColumnReaders, find_column
 from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import ModelSettings, Variable
 from calibrate.study.settings.names import names_in_study
+from calibrate.study.settings.values import with_entries
 from calibrate.tables import Column, Unit
 
 _NO_LETTERS = Notice(
@@ -55,6 +57,8 @@ class ModelGraph:
     """The names in the study's r_e, conditions and groups, and those that its other models read."""
     function_defaults: Mapping[str, object] = field(default_factory=dict)
     """The arguments for which a Python function keeps its own value."""
+    following_the_load: Collection[str] = ()
+    """The variables of an interaction rule that depend on its load. They are not among `names_on_the_way`."""
 
     @property
     def plan(self) -> InputPlan:
@@ -107,15 +111,22 @@ def build_model(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
     """Return the graph to r_t. `results` are the columns of r_e, which are never inputs."""
     builder = new_builder(loaded, settings, results)
     defaults: dict[str, object] = {}
-    if settings.python is None:
+    followers: list[str] = []
+    if settings.utilisation is not None:
+        target, followers = _interaction_target(loaded, settings, builder)
+    elif settings.python is None:
         target = _target(loaded, settings, builder)
     else:
         target, defaults = _python_target(loaded, settings.python, builder, _unit(loaded, settings))
+    refuse_result_as_input(loaded, settings, builder, target)
     _check_typed_names(loaded, builder)
     statistics = add_statistics(builder, target)
     plan = builder.plan
     if plan is None:
-        return ModelGraph(settings, builder, target, statistics, function_defaults=defaults)
+        shown = {name: builder.key(name) for name in followers}
+        return ModelGraph(
+            settings, builder, target, statistics, shown, function_defaults=defaults, following_the_load=followers
+        )
     if filled := [name for name, origin in builder.origins.items() if origin.fills_gaps]:
         message = f"{settings.title}: where a row has no {', '.join(filled)}, it is derived."
         builder.notices.append(Notice("gaps-derived", message))
@@ -151,8 +162,10 @@ def _check_typed_names(loaded: LoadedStudy, builder: GraphBuilder) -> None:
     data, readers = loaded.study.data, ColumnReaders() if builder.plan else builder.readers
     texts = [("data.r_e", data.r_e), ("data.where", data.where), *(("data.group_by", text) for text in data.group_by)]
     texts += [("model.formula", model.formula or model.column) for model in loaded.study.all_models]
+    texts += [("model.utilisation", model.utilisation) for model in loaded.study.all_models]
     variables = [loaded.study.variables, *(model.variables for model in loaded.study.all_models)]
     defined = {name for each in variables for name, variable in each.items() if variable.has_source}
+    defined |= {model.load for model in loaded.study.all_models if model.load}
     for key, text in texts:
         names = []
         with suppress(InputError):
@@ -243,10 +256,9 @@ def _with_constant(loaded: LoadedStudy, model: Model, name: str, value: object, 
 
 def _alpha_without_letters(alpha: Variable | None, loaded: LoadedStudy) -> Variable | None:
     stated = alpha or Variable()
-    if isinstance(stated.value, dict):
-        return stated.model_copy(update={"value": {k: _letter_as_number(v, loaded) for k, v in stated.value.items()}})
     if stated.value is not None:
-        return stated.model_copy(update={"value": _letter_as_number(stated.value, loaded)})
+        numbers = with_entries(stated.value, lambda _, entry: _letter_as_number(entry, loaded))
+        return stated.model_copy(update={"value": numbers})
     column = None if stated.formula else loaded.table.find(stated.column or "alpha")
     if column and not column.is_numeric:
         letters = {label: _letter_as_number(label, loaded) for label in dict.fromkeys(column.text) if label}
@@ -286,6 +298,15 @@ def _target(loaded: LoadedStudy, settings: ModelSettings, builder: GraphBuilder)
         target = builder.term(scaled(term, unit))
     builder.dimensions[target] = unit.dimension
     return target
+
+
+def _interaction_target(loaded: LoadedStudy, settings: ModelSettings, builder: GraphBuilder) -> tuple[str, list[str]]:
+    unit = _unit(loaded, settings)
+    dimension = None if unit else load_dimension(settings, lambda: new_builder(loaded, settings, builder.results))
+    found = add_interaction(loaded, settings, builder, unit, dimension)
+    if unit:
+        _warn_of_double_conversion(builder, unit)
+    return found
 
 
 def _python_target(

@@ -44,6 +44,8 @@ class Node:
     """The needs that may have gaps."""
     fixed: bool = False
     """Whether it keeps its values while others are varied."""
+    varied: Callable[[Values], Sequence[Any]] | None = None
+    """Takes the place of `compute` for values other than the measured ones, which may lie outside a table."""
 
     def remembering(self) -> Self:
         """Return the node that computes its first few results only once."""
@@ -64,6 +66,9 @@ class Node:
         return replace(self, compute=compute)
 
 
+_Follow: TypeAlias = Callable[[Node, Values, Mask], Mapping[str, Mask]]
+
+
 @dataclass(frozen=True)
 class Graph:
     table: Table
@@ -78,6 +83,15 @@ class Graph:
                 needed.update(node.needs)
                 nodes.append(node)
         return replace(self, leaves={k: v for k, v in self.leaves.items() if k in needed}, nodes=nodes[::-1])
+
+    def following(self, key: str) -> Self:
+        """Return the nodes that follow from a key."""
+        reached, nodes = {key}, []
+        for node in self.nodes:
+            if reached.intersection(node.needs):
+                reached.update(node.gives)
+                nodes.append(node)
+        return replace(self, leaves={}, nodes=nodes)
 
     def unfixed(self) -> Self:
         """Return the graph in which a designer's choices, too, follow what is varied."""
@@ -96,6 +110,13 @@ class Graph:
                     values |= _computed(node, values, len(rows))
         return values
 
+    def recomputed(self, values: Values, size: int, *, is_varied: bool) -> Values:
+        """Return the values with every node computed again. It is for use within a node, so faults get no place."""
+        values = dict(values)
+        for node in self.nodes:
+            values |= _computed(node, values, size, is_varied=is_varied)
+        return values
+
     def vary(
         self,
         rows: Indices,
@@ -111,7 +132,7 @@ class Graph:
         with self._placing_faults(rows):
             for node in self.nodes:
                 if not node.fixed and not changed.isdisjoint(node.needs):
-                    values |= _computed(node, values, len(rows))
+                    values |= _computed(node, values, len(rows), is_varied=True)
                     values |= {key: values[key] + offsets[key] for key in node.gives if offsets and key in offsets}
                     changed.update(node.gives)
                 if (key := node.gives[0]) in changes:
@@ -137,17 +158,23 @@ class Graph:
             gaps[name] = gaps[name] | mask if name in gaps else mask
         return gaps
 
-    def _traced(
-        self, values: Values, start: Mapping[str, Mask], follow: Callable[[Node, Values, Mask], Mapping[str, Mask]]
-    ) -> dict[str, Mask]:
-        """Follow rows backwards through the nodes, and return those that reach each leaf."""
+    def rows_using(self, values: Values, target: str, rows: Mask) -> dict[str, Mask]:
+        """Return, for each key, those of `rows` whose target depends on it."""
+        return self._reached(values, {target: rows}, _used)
+
+    def _traced(self, values: Values, start: Mapping[str, Mask], follow: _Follow) -> dict[str, Mask]:
+        reached = self._reached(values, start, follow)
+        return {key: reached[key] for key in self.leaves if key in reached and reached[key].any()}
+
+    def _reached(self, values: Values, start: Mapping[str, Mask], follow: _Follow) -> dict[str, Mask]:
+        """Follow rows backwards through the nodes, and return those that reach each key."""
         reached = dict(start)
         for node in reversed(self.nodes):
             active = np.logical_or.reduce([reached[key] for key in node.gives if key in reached])
             if active.any():
                 for key, mask in follow(node, values, active).items():
                     reached[key] = mask | reached.get(key, np.False_)
-        return {key: reached[key] for key in self.leaves if key in reached and reached[key].any()}
+        return reached
 
     @contextmanager
     def _placing_faults(self, rows: Indices) -> Iterator[None]:
@@ -167,8 +194,9 @@ def values_at(values: Mapping[str, Any], tests: Indices | Mask | slice) -> Value
     return {key: array[tests] for key, array in values.items()}
 
 
-def _computed(node: Node, values: Values, size: int) -> Values:
-    results = zip(node.gives, node.compute(values), strict=True)
+def _computed(node: Node, values: Values, size: int, *, is_varied: bool = False) -> Values:
+    compute = node.varied if is_varied and node.varied else node.compute
+    results = zip(node.gives, compute(values), strict=True)
     return {key: result if np.shape(result) == (size,) else np.broadcast_to(result, size) for key, result in results}
 
 

@@ -1,6 +1,6 @@
 """For a model that knows nominal values: joining them to the variables, with the statistics of Annex E if asked."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,10 +10,12 @@ from calibrate.errors import InputError, Notice
 from calibrate.formulas.evaluation import is_gap
 from calibrate.models.steel import ANNEX_E_STANDING, FOR_EVERY_GRADE, Statistic, annex_e_statistics, tabulated_strength
 from calibrate.remedies import Remedy
+from calibrate.study.graph.amounts import look_up_formula
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.graph.inputs import InputPlan
 from calibrate.study.graph.nodes import all_rows
-from calibrate.study.settings import Variable
+from calibrate.study.settings import Amount, Variable
+from calibrate.study.settings.values import with_entries
 from calibrate.tables import parse_quantity
 
 
@@ -71,14 +73,13 @@ def _about_the_nominal(variable: Variable, nominal: str) -> Variable:
         return variable
     changes: dict[str, object] = {"nominal": nominal} if variable.nominal is None else {}
     if (ratio := variable.mean_to_nominal) is not None:
-        changes |= {"mean": f"{_as_formula(ratio, variable.by)} * {nominal}", "mean_to_nominal": None}
+        changes |= {"mean": f"{_as_formula(ratio, variable.by_columns)} * {nominal}", "mean_to_nominal": None}
     return variable.model_copy(update=changes)
 
 
-def _as_formula(amount: float | str | Mapping[str, float | str], by: str | None) -> str:
-    if isinstance(amount, Mapping):
-        entries = ", ".join(f"'{label}', {_as_formula(entry, by)}" for label, entry in amount.items())
-        return f"lookup({by if str(by).isidentifier() else f'[{by}]'}, {entries})"
+def _as_formula(amount: Amount, by: Sequence[str] = ()) -> str:
+    if isinstance(amount, dict):
+        return look_up_formula(with_entries(amount, lambda _, entry: _as_formula(entry)), by)
     if isinstance(amount, str):
         with suppress(InputError):
             amount = parse_quantity(amount)[0]
@@ -108,10 +109,10 @@ def _with_annex_e(variable: Variable, by_grade: Mapping[str, Statistic | None]) 
             annex_e_statistics(next(iter(by_grade)))  # raises, with the remedy
         is_complete = len(values) == len(by_grade)
         if is_complete and len(distinct := set(values.values())) == 1:
-            changes[key] = words[key] = _as_formula(distinct.pop(), None)
+            changes[key] = words[key] = _as_formula(distinct.pop())
         else:
             # annex_e_grade refuses any other grade, but only in a row that is used.
-            changes[key] = _as_formula(values, "grade" if is_complete else "annex_e_grade")
+            changes[key] = _as_formula(values, ["grade" if is_complete else "annex_e_grade"])
             words[key] = ", ".join(f"{value:g} ({grade})" for grade, value in values.items())
     return variable.model_copy(update=changes), words
 

@@ -1,7 +1,10 @@
 """Where each name of a study gets its values from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+
+from calibrate.study.settings.values import entries_of
 
 
 class Source(Enum):
@@ -9,6 +12,7 @@ class Source(Enum):
     STUDY = auto()
     DERIVED = auto()
     DEFAULT = auto()
+    LOAD = auto()
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Origin:
     def __str__(self) -> str:
         if self.source is Source.DERIVED:
             return "derived"
+        if self.source is Source.LOAD:
+            return "the load, raised until the check reaches 1"
         if self.source is Source.DEFAULT:
             return f"{self.given}, the default"
         return f"{self.given}, derived where that is empty" if self.fills_gaps else self.given
@@ -47,10 +53,11 @@ class Input:
     """The default, where it was taken and another value would change r_t."""
 
 
-def written(value: object, by: str | None = None) -> str:
+def written(value: object, by: Sequence[str] = ()) -> str:
     """Return a number, a formula, a look-up or a function's default argument as text."""
     if isinstance(value, dict) and by:
-        return f"by {by}: " + ", ".join(f"{label} {written(entry)}" for label, entry in value.items())
+        entries = (f"{'/'.join(labels)} {written(entry)}" for labels, entry in entries_of(value))
+        return f"by {'/'.join(by)}: {', '.join(entries)}"
     if isinstance(value, float):
         return f"{value:.10g}".replace("inf", "infinite")
     return getattr(value, "__name__", None) or str(value)

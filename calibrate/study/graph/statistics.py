@@ -13,6 +13,7 @@ from calibrate.study.graph.amounts import amount_term, known_unit, scaled
 from calibrate.study.graph.builder import GraphBuilder
 from calibrate.study.loaded import LoadedStudy
 from calibrate.study.settings import Variable
+from calibrate.study.settings.values import entries_of
 from calibrate.tables import Unit, describe_dimension, parse_quantity
 from calibrate.tables.units import NUMBER
 
@@ -44,10 +45,9 @@ def _statistic(builder: GraphBuilder, name: str, variable: Variable, key: str) -
     has_dimension = key in ("sd", "mean", "nominal")
     with builder.reading(f"variables.{name}.{key}", amount):
         unit = known_unit(variable.unit, f"variables.{name}.unit") if variable.unit and has_dimension else None
-        term = amount_term(amount, builder.table, by=variable.by, unit=unit, is_literal=False)
-        entries = term.arguments[2::2] if term.kind == "lookup" else (term,)
+        term = amount_term(amount, builder.table, by=variable.by_columns, unit=unit, is_literal=False)
         own, expected = _unit_of(builder, name, variable), builder.dimensions[name] if has_dimension else NUMBER
-        for found in (entry.dimension for entry in entries if entry.kind == "number"):
+        for found in (entry.dimension for entry in _entries(term) if entry.kind == "number"):
             if found is None and has_dimension and own and own.factor != 1:
                 raise InputError(
                     f"{name} is in {own.label}.",
@@ -60,6 +60,10 @@ def _statistic(builder: GraphBuilder, name: str, variable: Variable, key: str) -
             if found and expected and found != expected and (own or not has_dimension):
                 raise InputError(f"This is {describe_dimension(found)}, but must be {describe_dimension(expected)}.")
         return _in_the_variables_unit(builder, name, term) if has_dimension else builder.term(term)
+
+
+def _entries(term: Term) -> list[Term]:
+    return [entry for part in term.arguments[2::2] for entry in _entries(part)] if term.kind == "lookup" else [term]
 
 
 def _in_the_variables_unit(builder: GraphBuilder, name: str, term: Term) -> str:
@@ -80,7 +84,7 @@ def _unit_of(builder: GraphBuilder, name: str, variable: Variable) -> Unit | Non
     """Return the unit in which the user sees a variable's values."""
     if column := builder.columns.get(name):
         return column.unit
-    for value in variable.value.values() if isinstance(variable.value, dict) else [variable.value]:
+    for _, value in entries_of(variable.value):
         with suppress(InputError):
             if isinstance(value, str) and (unit := parse_quantity(value)[1]):
                 return unit

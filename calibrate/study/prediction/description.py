@@ -43,7 +43,7 @@ def describe_model(model: ModelGraph, measured: Values) -> ModelSummary:
     ]
     if built_in is None:
         kind = "the column " if settings.column else "the Python function " if settings.python else ""
-        text = f"r_t = {kind}{settings.column or settings.python_name or settings.formula}"
+        text = f"r_t = {kind}{settings.column or settings.python_name or settings.expression}"
         return ModelSummary(settings.title, text + (f", in {settings.unit}" if settings.unit else ""), inputs)
     return ModelSummary(
         settings.title,
@@ -65,6 +65,6 @@ def _statistics(variable: Variable | None) -> str:
     if variable is None:
         return ""
     stated = {key: amount for key in STATISTICS if (amount := getattr(variable, key)) is not None}
-    texts = [f"{key} = {written(amount, variable.by)}" for key, amount in stated.items()]
+    texts = [f"{key} = {written(amount, variable.by_columns)}" for key, amount in stated.items()]
     texts += [f"correlation with {other} = {value:g}" for other, value in variable.correlation.items()]
     return "; ".join(texts)

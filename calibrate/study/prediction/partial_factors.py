@@ -42,7 +42,12 @@ def partial_factor_notices(model: ModelGraph, values: Values) -> Iterator[Notice
             )
     formulas = [
         settings.formula,
-        *(builder.variables[name].formula for name in on_the_way if name in builder.variables),
+        settings.utilisation,
+        *(
+            builder.variables[name].formula
+            for name in (*on_the_way, *model.following_the_load)
+            if name in builder.variables
+        ),
     ]
     for formula in filter(None, formulas):
         for divisor in _divisors(expression_term(formula, builder.table)):

@@ -12,6 +12,7 @@ from calibrate.study.graph.overrides import read_though_unused_notices
 from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.loaded import LoadedStudy
 from calibrate.study.prediction.curve_trials import CurveTrials, check_fit, curve_inputs
+from calibrate.study.prediction.extrapolation import extrapolation_notices
 from calibrate.study.prediction.imperfections import Imperfections
 from calibrate.study.prediction.measurement import measure
 from calibrate.study.prediction.partial_factors import partial_factor_notices
@@ -74,6 +75,7 @@ def _notices_on_inputs(study: Study, prediction: Prediction) -> Iterator[Notice]
     if model.built_in and len(study.all_models) == 1:
         yield from read_though_unused_notices(model, selection.table_rows, values)
     yield from partial_factor_notices(model, values)
+    yield from extrapolation_notices(prediction)
 
 
 def _check_variables_used(loaded: LoadedStudy, models: Sequence[ModelGraph], used_elsewhere: Collection[str]) -> None:

@@ -78,4 +78,5 @@ def varying_inputs(prediction: Prediction) -> list[str]:
     """Return the model's supplied numbers that differ between the tests."""
     model, measured = prediction.model, prediction.measured
     supplied = [name for name, origin in model.builder.origins.items() if origin.is_given and name in measured]
-    return [n for n in supplied if n != model.target and np.isfinite(measured[n]).all() and np.ptp(measured[n]) > 0]
+    found = {model.target, *model.following_the_load}
+    return [n for n in supplied if n not in found and np.isfinite(measured[n]).all() and np.ptp(measured[n]) > 0]

@@ -10,7 +10,9 @@ from pydantic.json_schema import SkipJsonSchema
 from calibrate.models.steel import true_label
 from calibrate.settings.keys import FRACTION
 from calibrate.settings.validation import SettingsTable
-from calibrate.study.settings.values import Amount
+from calibrate.study.settings.values import Amount, entries_of
+
+_KINDS = ("formula", "column", "utilisation", "name", "python")
 
 
 def _reference_text(reference: str | Callable[..., Any]) -> str:
@@ -37,8 +39,10 @@ class Variable(SettingsTable):
         title="Formula",
         description="A formula of columns and other variables. In it, the variable's own name means the column.",
     )
-    by: str | None = Field(
-        None, title="Look up by", description="The column whose labels are the keys of this variable's look-ups."
+    by: str | list[str] | None = Field(
+        None,
+        title="Look up by",
+        description="The column whose labels are the keys of this variable's look-ups, or up to three columns.",
     )
     unit: str | None = Field(
         None,
@@ -71,9 +75,19 @@ class Variable(SettingsTable):
             if len(given := [key for key in alternatives if getattr(self, key) is not None]) > 1:
                 raise ValueError(f"{' and '.join(given)} cannot both be given. Keep one.")
         look_ups = [key for key, value in self if isinstance(value, dict) and key != "correlation"]
-        if self.by is None and look_ups:
+        if not self.by and look_ups:
             raise ValueError(f'{look_ups[0]} is a look-up. Name the column of its labels: by = "section".')
+        for key in look_ups:
+            if any(len(labels) > len(self.by_columns) for labels, _ in entries_of(getattr(self, key))):
+                raise ValueError(
+                    f'{key} has more levels than by has columns. Put a label with a point in quotes, as in "8.8", or '
+                    'name a column for each level: by = ["grade", "section"].'
+                )
         return self
+
+    @property
+    def by_columns(self) -> list[str]:
+        return [self.by] if isinstance(self.by, str) else self.by or []
 
     @property
     def has_source(self) -> bool:
@@ -87,6 +101,12 @@ class ModelSettings(SettingsTable):
 
     formula: str | None = Field(None, title="Formula", description="r_t as a formula.")
     column: str | None = Field(None, title="Column", description="The column that holds r_t.")
+    utilisation: str | None = Field(
+        None,
+        title="Interaction check",
+        description="The check of an interaction rule, as a formula. r_t is the lowest load at which it reaches 1.",
+    )
+    load: str | None = Field(None, title="Load", description="The name of the load in the interaction check.")
     name: str | None = Field(
         None, title="Built-in rule", description="A built-in model. Further keys set its switches and inputs."
     )
@@ -96,17 +116,21 @@ class ModelSettings(SettingsTable):
     unit: str | None = Field(
         None,
         title="Unit",
-        description="The unit of what the formula, column or function gives, if that is not in N and mm.",
+        description="The unit of the formula, column, function or load, if that is not in N and mm.",
     )
     label: str | None = Field(None, title="Name", description="The model's name in the results.")
     variables: dict[str, Variable] = Field({}, title="Its own variables", description="Variables for this model alone.")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        given = [key for key in ("formula", "column", "name", "python") if getattr(self, key) is not None]
+        given = [key for key in _KINDS if getattr(self, key) is not None]
         # With a misspelt key among the extra ones, the study's checks have the better message.
         if len(given) > 1 or not (given or self.model_extra):
-            raise ValueError("give exactly one of formula, column, name and python.")
+            raise ValueError("give exactly one of formula, column, name and python, or utilisation with load.")
+        if self.utilisation is not None and not self.load and not self.model_extra:
+            raise ValueError('utilisation needs the name of its load. Add load = "N", say.')
+        if self.load is not None and self.utilisation is None and given:
+            raise ValueError("load belongs to an interaction rule. Give that as utilisation, or remove load.")
         return self
 
     @property
@@ -114,6 +138,11 @@ class ModelSettings(SettingsTable):
         return None if self.python is None else _reference_text(self.python)
 
     @property
+    def expression(self) -> str | None:
+        """Return what r_t is by a formula or an interaction rule."""
+        return f"the lowest {self.load} at which {self.utilisation} reaches 1" if self.utilisation else self.formula
+
+    @property
     def title(self) -> str:
         label = true_label(self.label, self.name, self.model_extra or {})
-        return label or self.name or self.column or self.formula or self.python_name or ""
+        return label or self.name or self.column or self.formula or self.utilisation or self.python_name or ""

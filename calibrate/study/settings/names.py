@@ -9,10 +9,11 @@ def names_in_study(study: Study) -> list[str]:
     """Return the names in the study's own formulas, conditions and groups."""
     data, models = study.data, study.all_models
     names = [data.id, data.specimen, data.laboratory, *(model.column for model in models)]
-    formulas = [data.r_e, data.where, *(model.formula for model in models)]
-    formulas += [variable.formula for model in models for variable in (study.variables | model.variables).values()]
-    for text in filter(None, formulas):
-        names += names_in(text)
+    names += [name for text in (data.r_e, data.where) if text for name in names_in(text)]
+    for model in models:
+        variables = (study.variables | model.variables).values()
+        formulas = [model.formula, model.utilisation, *(variable.formula for variable in variables)]
+        names += [name for text in formulas if text for name in names_in(text) if name != model.load]
     for text in data.group_by:
         names += names_in(text) if any(sign in text for sign in "<>=≤≥") else [text]
     return [name for name in names if name]

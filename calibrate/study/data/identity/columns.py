@@ -39,8 +39,14 @@ class Roles:
         texts: list[str | None] = [*rules]
         for model in models:
             texts += [quantity.name for quantity in MODELS[model.name].quantities] if model.name in MODELS else []
+            texts += [name for name in names_in(model.utilisation or "") if name != model.load]
             for name, variable in (variables | model.variables).items():
-                texts += [variable.column, variable.formula, variable.by, None if variable.has_source else name]
+                texts += [
+                    variable.column,
+                    variable.formula,
+                    *variable.by_columns,
+                    None if variable.has_source else name,
+                ]
         return cls(
             id=_found(table, study.data.id or ""),
             results=[column for column in results if column.is_numeric],
