@@ -86,7 +86,7 @@ def _limit(selection: Selection, name: str, found: RowValues, limit: Constant) -
     """Return the limit in N, mm and MPa, and as it is shown."""
     loaded, column = selection.loaded, found.builder.columns.get(found.target)
     place = loaded.place(f"data.ranges.{name}")
-    term = amount_term(limit, loaded.table, by=None, unit=None, is_literal=True)
+    term = amount_term(limit, loaded.table, by=(), unit=None, is_literal=True)
     if term.kind != "number" or not math.isfinite(term.value):
         raise InputError(f'{place}: "{limit}" is no number. Write a limit like 0.6 or "4 m".')
     if term.dimension is None:

@@ -17,6 +17,8 @@ _ALPHAS = [step / 100 for step in range(round(100 * LARGEST_RECOMMENDED_ALPHA) +
 _PLATEAUS = [step / 10 for step in range(11)]
 _LARGEST_EFFECT = 0.07
 """One step in a constant's last digit changes no test's r_t by more than this share."""
+_NEAR_ZERO = 0.01
+"""A constant that has fallen below this share of its stated value is rounded as that is."""
 _MOST_POINTS = 1000
 _MOST_STEPS = 20
 
@@ -46,7 +48,8 @@ def constant_candidates(problem: Problem) -> Candidates:
     reach = int(np.clip((_MOST_POINTS ** (1 / max(problem.free.sum(), 1)) - 1) / 2, 1, _MOST_STEPS))
 
     def rounded(at: int, value: float, effect: float, steps: int) -> list[float]:
-        decimals = _decimals(value or float(problem.scale[at]), effect)
+        scale = float(problem.scale[at])
+        decimals = _decimals(value if abs(value) > _NEAR_ZERO * scale else scale, effect)
         near = (round(value + step * 10.0**-decimals, decimals) for step in range(-steps, steps + 1))
         return [each for each in near if problem.low[at] <= each <= problem.high[at]] or [value]
 

@@ -25,9 +25,10 @@ def expression_term(text: str, table: Table) -> Term:
 def amount_term(amount: Amount, table: Table, *, by: Sequence[str], unit: Unit | None, is_literal: bool) -> Term:
     """`is_literal` says that a string is a quantity or text, not a formula."""
     if isinstance(amount, dict):
+        level: dict[str, Any] = amount
         entries = [
             part
-            for label, entry in amount.items()
+            for label, entry in level.items()
             for part in (
                 Term("text", value=label.strip()),
                 amount_term(entry, table, by=by[1:], unit=unit, is_literal=is_literal),

@@ -134,7 +134,7 @@ def _with_bows(
 def _bow(builder: GraphBuilder, text: str, key: str) -> str:
     with builder.reading(key, text):
         bow = builder.term(
-            amount_term(NAMED_TOLERANCES.get(text, text), builder.table, by=None, unit=None, is_literal=False)
+            amount_term(NAMED_TOLERANCES.get(text, text), builder.table, by=(), unit=None, is_literal=False)
         )
         dimension = builder.dimensions[bow]
         if dimension == NUMBER or (bow in builder.columns and dimension not in (None, LENGTH)):

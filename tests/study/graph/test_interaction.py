@@ -1,4 +1,4 @@
-"""Interaction rules on synthetic tests. N/N_R + N·e/(M_R·(1 − N/N_cr)) = 1 is a quadratic, whose root is the reference."""
+"""Interaction rules on synthetic tests. N/N_R + N·e/(M_R·(1 − N/N_cr)) = 1 is a quadratic, with a known root."""
 
 import numpy as np
 import openpyxl
@@ -57,7 +57,7 @@ def test_scatter_and_nominal_values_pass_through_the_root(check):
     V_rt = np.hypot(0.08 * N / N_R, 0.1 * (1 - N / N_R)) / (N * slope)
     assert solved.tests.sample.V_rt == pytest.approx(V_rt, rel=1e-5)
     assert solved.tests.sample.g_nominal == pytest.approx(root(N_R / 1.2), rel=1e-12)
-    assert solved.conclusion.factor == pytest.approx(closed.conclusion.factor, rel=1e-6)
+    assert solved.conclusion.gamma_M_star == pytest.approx(closed.conclusion.gamma_M_star, rel=1e-6)
 
 
 def test_a_constant_in_the_check_is_fitted_and_recommended(check, columns):
@@ -99,7 +99,7 @@ def test_it_competes_with_a_formula(check):
 
 def test_a_sample_that_other_actions_exhaust_does_not_end_the_sampling(check):
     findings = check(model={"utilisation": "N/N_R + 14e6/M_R", "load": "N"}, variables={"M_R": {"cov": 0.1}})
-    assert "not-sampled" not in [notice.code for notice in findings.notices]
+    assert "not-sampled" not in [notice.code for notice in findings.warnings]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_the_example_reaches_the_workbook_and_the_report(tmp_path):
     a, L, e, f_y = pd.read_csv(bundled("datasets") / "interaction-synthetic.csv").iloc[0, 1:5]
     N_R, N_cr = a**2 * f_y, np.pi**2 * 210e3 * a**4 / 12 / L**2
     N = min(np.roots([1, -(N_R + N_cr + 4 * N_cr * e / a), N_R * N_cr]))
-    calibrate.run(bundled("config") / "interaction-synthetic.toml").write(tmp_path, figures=False)
+    calibrate.run(bundled("config") / "interaction-synthetic.toml").write(tmp_path, outputs=["workbook", "report"])
     rows = list(openpyxl.load_workbook(tmp_path / "summary.xlsx", data_only=True)["Tests"].values)
     at = next(at for at, row in enumerate(rows) if "synthetic-01" in row)
     header = next(row for row in rows[:at] if "r_t [kN]" in row)

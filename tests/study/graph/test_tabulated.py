@@ -22,7 +22,7 @@ def slabs():
 
 
 def outside(findings):
-    return [notice.message for notice in findings.notices if notice.code == "outside-table"]
+    return [notice.message for notice in findings.warnings if notice.code == "outside-table"]
 
 
 @pytest.mark.parametrize("formula", [K, "interpolate(d, 400, 1.2, 200, 1.8, 100, 2)"])
@@ -62,7 +62,7 @@ def test_a_branch_that_a_row_does_not_take_may_lie_outside(run, slabs):
 def test_steps_and_samples_go_on_beyond_the_ends(run, slabs):
     findings = run(slabs, model={"formula": K}, variables={"d": {"cov": 0.05}}).findings
     assert findings.tests.sample.V_rt[[0, -1]] == pytest.approx([0.002 * 5 / 2, 0.003 * 20 / 1.2])
-    assert not {"outside-table", "not-sampled", "model-jumps"} & {notice.code for notice in findings.notices}
+    assert not {"outside-table", "not-sampled", "model-jumps"} & {notice.code for notice in findings.warnings}
 
 
 def test_a_nominal_value_outside_is_told(run, slabs):
@@ -87,7 +87,7 @@ def test_a_look_up_by_two_columns(run, slabs):
     findings = by_class(run, slabs, {"value": TABLE, "cov": {"end": {"yes": 0.1, "no": 0.2}, "inner": 0.05}})
     assert findings.tests.sample.r_t == pytest.approx(np.tile([5, 2, 10, 10], 3) * D)
     assert findings.tests.sample.V_rt == pytest.approx(np.tile([0.1, 0.2, 0.05, 0.05], 3))
-    assert findings.model.inputs[0].origin == "by support/fixed: end/yes 5, end/no 2, inner 10, corner 7"
+    assert findings.model.inputs[2].origin == "by support/fixed: end/yes 5, end/no 2, inner 10, corner 7"
 
 
 @pytest.mark.parametrize(
