@@ -1,5 +1,6 @@
 """The tables of a run: its factors, its tests, and what it was made from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 from calibrate.arrays import Array
 from calibrate.errors import listing
 from calibrate.output.table import ResultTable
-from calibrate.output.text import NO_VALUE, format_value
+from calibrate.output.text import NO_VALUE, format_value, rounded_up
 from calibrate.report.highlights import governing_factor
 from calibrate.report.results_json import group_numbers, per_test_columns, resolved_settings
 from calibrate.report.wording import which_factor, with_unit
 from calibrate.study.comparison import flat_settings
+from calibrate.study.data.selection import Exclusion
 from calibrate.study.result import Findings
 from calibrate.version import __version__
 
@@ -108,7 +110,7 @@ def ranking(findings: Findings) -> ResultTable | None:
             "V_δ": ranked.V_delta,
             "γ_M": ranked.gamma_M,
             "γ_M*": ranked.gamma_M_star,
-            "φ*": ranked.phi,
+            "Needed": rounded_up(ranked.factor),
             with_unit("Mean r_d", unit.label): ranked.mean_design_resistance / unit.factor,
             "r_d/r_e": ranked.design_to_test,
             "Ranks": " / ".join(map(format_value, ranked.ranks.values())),
@@ -117,8 +119,8 @@ def ranking(findings: Findings) -> ResultTable | None:
         for ranked in findings.ranking
     ]
     note = (
-        "All models are run on the same tests, by Annex D alone. "
-        "Here r_d is g(X_nom)/γ_M*, what a designer is left with, and φ* is 1/γ_M*. "
+        "All models are run on the same tests. γ_M* is by Annex D alone. "
+        "Here r_d is g(X_nom) over the factor needed: what a designer is left with. "
         "The ranks are by b nearest 1 / least V_δ / least γ_M* / most mean r_d; the last sets the order."
     )
     note += " Only the last two columns are for the fitted α, by the first method of [fit]." if has_fits else ""
@@ -139,6 +141,21 @@ def tests(findings: Findings) -> ResultTable:
     labels = labels_of(findings)
     frame = tests_frame(findings).rename(columns=lambda name: with_unit(labels.get(name) or name, units.get(name, "")))
     return ResultTable("tests", "The tests", frame)
+
+
+def by_criterion(excluded: Sequence[Exclusion]) -> dict[str, list[str]]:
+    """Return the ids of the tests that each criterion leaves out, the commonest first."""
+    ids: dict[str, list[str]] = {}
+    for test in excluded:
+        ids.setdefault(test.criterion or test.reason, []).append(test.id)
+    return dict(sorted(ids.items(), key=lambda entry: -len(entry[1])))
+
+
+def exclusion_counts(findings: Findings) -> ResultTable | None:
+    counted = by_criterion(findings.excluded).items()
+    rows = [{"Criterion": criterion, "Tests": len(ids), "Which": listing(ids)} for criterion, ids in counted]
+    note = "The workbook and tables/excluded.csv list each with its place."
+    return ResultTable.of("exclusion-counts", "Why tests are left out", rows, note) if rows else None
 
 
 def excluded(findings: Findings) -> ResultTable | None:
