@@ -13,7 +13,8 @@ from calibrate.study.prediction.states import Prediction
 def extrapolation_notices(prediction: Prediction, *, fitted: str = "") -> Iterator[Notice]:
     """`fitted` names the fit whose constants the prediction has, if any."""
     states = {"measured": prediction.measured} if fitted else {}
-    states |= {"mean": prediction.mean.values, "nominal": prediction.nominal}
+    designers = "design" if prediction.selection.loaded.study.proposal.factors else "nominal"
+    states |= {"mean": prediction.mean.values, designers: prediction.nominal}
     ids, told = prediction.selection.ids, set[str]()
     for state, values in states.items():
         for outside in _outside(prediction, values):

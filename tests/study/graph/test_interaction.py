@@ -1,5 +1,7 @@
 """Interaction rules on synthetic tests. N/N_R + N·e/(M_R·(1 − N/N_cr)) = 1 is a quadratic, with a known root."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -58,6 +60,11 @@ def test_scatter_and_nominal_values_pass_through_the_root(check):
     assert solved.tests.sample.V_rt == pytest.approx(V_rt, rel=1e-5)
     assert solved.tests.sample.g_nominal == pytest.approx(root(N_R / 1.2), rel=1e-12)
     assert solved.conclusion.gamma_M_star == pytest.approx(closed.conclusion.gamma_M_star, rel=1e-6)
+
+
+def test_a_factor_on_a_material_passes_through_the_root(check):
+    sample = check(proposal={"factors": {"N_R": 1.5}}).tests.sample
+    assert sample.g_nominal == pytest.approx(root(N_R / 1.5), rel=1e-12)
 
 
 def test_a_constant_in_the_check_is_fitted_and_recommended(check, columns):
@@ -134,4 +141,5 @@ def test_the_example_reaches_the_workbook_and_the_report(tmp_path):
     at = next(at for at, row in enumerate(rows) if "synthetic-01" in row)
     header = next(row for row in rows[:at] if "r_t [kN]" in row)
     assert rows[at][header.index("r_t [kN]")] == pytest.approx(N / 1e3)
-    assert "the lowest N at which N/N_R + M/M_R reaches 1" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    report = re.sub("<.*?>", "", (tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "the lowest N at which N/N_R + M/M_R reaches 1" in report

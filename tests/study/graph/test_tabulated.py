@@ -72,6 +72,11 @@ def test_a_nominal_value_outside_is_told(run, slabs):
     assert "for T0: at the nominal values, d is 95, outside its table from 100 to 400" in message
 
 
+def test_a_design_value_outside_is_told(run, slabs):
+    findings = run(slabs, model={"formula": K}, proposal={"factors": {"d": 1.25}}).findings
+    assert "for T0: at the design values, d is 80, outside" in outside(findings)[0]
+
+
 def test_a_fit_that_leaves_the_table_is_told(run, slabs):
     model = {"formula": "interpolate(C*d, 0, 0, 400, 400)"}
     findings = run(slabs, model=model, variables={"C": {"value": 1}}, fit={"parameters": ["C"]}).findings
