@@ -37,10 +37,7 @@ def _of_any_model(settings: FitSettings, prediction: Prediction) -> list[Constan
     look_ups, constants = fitted_look_ups(settings, prediction), []
     for parameter in settings.constants:
         name, model = look_ups.get(parameter, parameter), prediction.model
-        if name in (*model.statistics, *model.following_the_load):
-            fault = "has a scatter, a mean or a nominal value, so it is no constant. Remove those to fit it."
-            fault = fault if name in model.statistics else "follows from the load. Fit a constant in its formula."
-            raise prediction.selection.loaded.error("fit.parameters", f"{name} {fault}")
+        _require_constant(name, prediction)
         bounds = settings.bounds.get(parameter, (-math.inf, math.inf))
         if parameter in look_ups:
             constants += _entries(parameter, name, bounds, prediction)
@@ -55,6 +52,19 @@ def _of_any_model(settings: FitSettings, prediction: Prediction) -> list[Constan
             f'{MOST_PARAMETERS}. One entry is named like "{next(each.name for each in constants if each.look_up)}".',
         )
     return constants
+
+
+def _require_constant(name: str, prediction: Prediction) -> None:
+    model, loaded = prediction.model, prediction.selection.loaded
+    if name in model.statistics:
+        raise loaded.error(
+            "fit.parameters",
+            f"{name} has a scatter, a mean or a nominal value, so it is no constant. Remove those to fit it.",
+        )
+    if name in (model.settings.load, *model.following_the_load):
+        raise loaded.error(
+            "fit.parameters", f"{name} changes with the load. Write a constant into the check, and fit that."
+        )
 
 
 def _entries(parameter: str, name: str, bounds: Sequence[float], prediction: Prediction) -> list[Constant]:

@@ -119,6 +119,7 @@ def test_a_sample_that_other_actions_exhaust_does_not_end_the_sampling(check):
         ({"model": {"formula": "N_R", "load": "N"}}, "load belongs to an interaction rule"),
         ({"model": {"utilisation": "P/N_R + N*e/M_R", "load": "P"}}, 'reads "N", the test result'),
         ({"model": RULE | {"utilisation": "N/M_R"}}, "is a force.*is a moment"),
+        ({"fit": {"parameters": ["N"]}}, "N changes with the load"),
         ({"variables": {"N": {"cov": 0.1}}}, "variables.N.cov: N is the load"),
         (
             {"model": RULE | {"utilisation": "M/M_R"}, "variables": {"M": {"formula": "N*e", "cov": 0.1}}},
