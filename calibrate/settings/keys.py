@@ -2,8 +2,9 @@
 
 import types
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel
@@ -77,7 +78,8 @@ FURTHER_KEYS = Key(
 """It stands for all the undeclared keys of a table that allows them."""
 
 
-def keys_of(table: type[BaseModel]) -> dict[str, Key]:
+@cache
+def keys_of(table: type[BaseModel]) -> Mapping[str, Key]:
     keys = {}
     for name, field in table.model_fields.items():
         parts, extra = list(_parts(field.annotation)), field.json_schema_extra

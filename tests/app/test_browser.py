@@ -258,7 +258,7 @@ def test_a_steel_study_by_profile_names_and_by_keyboard(start, tab, text_file):
     type_in(tab, "Plateau", "0.4")
     tab_to("proposal")
     tab.keyboard.type("3\n")
-    expect(tab.locator("#conclusion li").first).to_contain_text("proposed factor 3")
+    expect(tab.locator("#conclusion .verdict")).to_contain_text("proposed factor 3")
     tab_to("leading-plot")
     for key in ("ArrowRight", "Enter"):
         tab.keyboard.press(key)
@@ -361,7 +361,8 @@ def test_typed_work_is_kept(bolt_tab):
     tab = bolt_tab
     expect(tab.locator("#all-tests option")).to_have_count(24)
     tab.get_by_role("button", name="Leave out a test").click()
-    tab.keyboard.type("b3\tslipped\n")
+    tab.keyboard.type("b3")
+    type_in(tab, "Reason, which the report prints", "slipped")
     expect(tab.locator("#leave-out .problem")).to_contain_text('Did you mean "B3"?')
     type_in(tab, "Test", "B3")
     expect(tab.get_by_label("Why B3 is left out")).to_have_value("slipped")

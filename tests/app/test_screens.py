@@ -73,6 +73,7 @@ def test_an_emptied_reason_takes_no_test_back(bolt_page):
         (("input", "grade", "value"), "steel", "variables.grade.value"),
         (("variable", "f_y", "cov"), "4", "variables.f_y.cov"),
         (("data", "where"), "Span > 9000", "data.where"),
+        (("key", "models", 0, "formula"), "Span * (", "models[1].formula"),
     ],
 )
 def test_a_fault_shows_on_the_rule_screen_at_its_field(beam_page, field, text, key):
@@ -80,6 +81,12 @@ def test_a_fault_shows_on_the_rule_screen_at_its_field(beam_page, field, text, k
     beam_page.set(*field, text=text)
     found, words = problem_on_rule(beam_page)
     assert (found, "beams.csv" in words) == (key, False)
+
+
+@pytest.mark.parametrize("key", ["data.laboratory", "diagnostics.trends", "diagnostics.categories", "fit.leave_out"])
+def test_a_wrong_column_of_a_later_stage_shows_at_once(beam_page, key):
+    beam_page.set("key", *key.split("."), text="none")
+    assert problem_on_rule(beam_page)[0] == key
 
 
 def test_a_wrong_label_in_a_column_names_its_row_and_its_input(beam_page):

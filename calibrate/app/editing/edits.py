@@ -76,10 +76,10 @@ def _edit(saved: SavedStudy, document: StudyDocument, field: Sequence[object], t
         case ["rule"]:
             kind, _, choice = text.partition(":")
             inputs.choose_rule(document, kind, choice, load(saved, document.study).table)
-        case ["formula"]:
-            inputs.choose_rule(document, "formula", text, load(saved, document.study).table)
-        case ["unit"]:
-            document.put((*document.model_keys, "unit"), text)
+        case ["formula" | "utilisation" as typed]:
+            inputs.choose_rule(document, str(typed), text, load(saved, document.study).table)
+        case ["unit" | "load" as key]:
+            document.put((*document.model_keys, str(key)), text)
         case ["switch", str(name)] if (model := built_in_of(document.study)) and name in model.switches:
             document.put((*document.model_keys, name), text)
         case ["input", str(name)]:
@@ -132,8 +132,6 @@ def _set_group(document: StudyDocument, position: int, name: str) -> None:
     data = document.study.data
     groups = list(dict.fromkeys(filter(None, [*data.group_by[:position], name, *data.group_by[position + 1 :]])))
     document.put(("data", "group_by"), groups or None)
-    for ungrouped in data.ranges.keys() - set(groups):
-        document.remove(("data", "ranges", ungrouped))
 
 
 def _set_fit(document: StudyDocument, method: str, *, is_chosen: bool) -> None:

@@ -28,8 +28,8 @@ USUAL_VALUES = {
     "shape": ("I", "channel", "box"),
 }
 """What is offered while a built-in rule's input is typed."""
+_USUAL_LOAD = "N"
 _SOURCES = ("column", "value", "formula")
-_SCATTER = (*STATISTICS, "correlation")
 _USUAL_NAMES = {
     "profile": ("section", "profil", "cross-section", "designation"),
     "grade": ("steel", "steel grade", "material", "stahl", "stahlsorte"),
@@ -43,7 +43,7 @@ _USUAL_NAMES = {
 
 
 def choose_rule(document: StudyDocument, kind: str, choice: str, table: Table) -> None:
-    """`kind` is "formula", "column" or "name". Of the last rule's own keys, those stay that the new one knows."""
+    """`kind` is the key that states it. Of the last rule's own keys, those stay that the new one knows."""
     check_choice("The rule", kind, KINDS_OF_RULE)
     keys, earlier = document.model_keys, document.study.all_models[0]
     model = built_in_model(choice) if kind == "name" else None
@@ -55,7 +55,9 @@ def choose_rule(document: StudyDocument, kind: str, choice: str, table: Table) -
         document.remove((*keys, "unit"))
     document.get(*keys)[kind] = choice
     keep_one_kind(document, keys, kind)
-    if earlier.name != (model and model.name) or (earlier.formula is not None and kind != "formula"):
+    if kind == "utilisation":
+        document.put((*keys, "load"), earlier.load or _USUAL_LOAD)
+    if getattr(earlier, kind) is None or earlier.name != (model and model.name):
         _remove_what_the_page_added(document, MODELS.get(earlier.name or ""))
     if model:
         _match_columns(document, model, table)
@@ -66,8 +68,8 @@ def return_to_typed_rule(saved: SavedStudy, document: StudyDocument, kind: str, 
     rules = (study.all_models[0] for study in saved.earlier_studies())
     last = next((rule for rule in rules if getattr(rule, kind, None)), None)
     choose_rule(document, kind, getattr(last, kind, ""), table)
-    for key in ("unit", "load"):
-        document.put((*document.model_keys, key), getattr(last, key, None))
+    for key in ("unit", "load") if last else ():
+        document.put((*document.model_keys, key), getattr(last, key))
 
 
 def _remove_what_the_page_added(document: StudyDocument, earlier: Model | None) -> None:
@@ -148,25 +150,26 @@ def clear_input(document: StudyDocument, name: str) -> None:
     for source in ("column", "value"):
         set_input(document, name, source, "")
     variable = document.variable_keys(name)
-    if not _has_scatter(document, variable):
+    if list(document.get(*variable) or ()) == ["unit"]:
         document.remove(variable)
 
 
 def clear_scatter(document: StudyDocument, name: str) -> None:
     """Its source stays. So does its unit, which may be that of its column too."""
-    _remove_keys(document, document.variable_keys(name), _SCATTER)
-
-
-def _has_scatter(document: StudyDocument, variable: Keys) -> bool:
-    return any(document.get(*variable, key) is not None for key in _SCATTER)
+    _remove_keys(document, document.variable_keys(name), STATISTICS)
 
 
 def _remove_keys(document: StudyDocument, variable: Keys, keys: Iterable[str]) -> None:
     """With the last look-up goes the column that it was by."""
+    had_look_up = _has_look_up(document, variable)
     for key in keys:
         document.remove((*variable, key))
-    if not any(isinstance(document.get(*variable, key), Mapping) for key in ("value", *STATISTICS)):
+    if had_look_up and not _has_look_up(document, variable):
         document.remove((*variable, "by"))
+
+
+def _has_look_up(document: StudyDocument, variable: Keys) -> bool:
+    return any(isinstance(document.get(*variable, key), Mapping) for key in ("value", *STATISTICS))
 
 
 def _is_formula(text: str, quantity: Quantity | None) -> bool:

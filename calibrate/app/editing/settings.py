@@ -10,7 +10,7 @@ from calibrate.errors import InputError
 from calibrate.settings.keys import FURTHER_KEYS, Shape, keys_of, shape_at
 from calibrate.study.settings import ModelSettings, Study
 
-KINDS_OF_RULE = tuple(key for key in ("formula", "column", "name", "utilisation") if key in keys_of(ModelSettings))
+KINDS_OF_RULE = ("formula", "column", "name", "utilisation")
 NO_SUCH_FIELD = "The study has no such field now. Reload the page."
 
 

@@ -237,10 +237,11 @@ def _names_in_formulas(loaded: LoadedStudy) -> list[str]:
     settings = loaded.study.all_models[0]
     formulas = [variable.formula for variable in stated_variables(loaded.study).values()]
     names = []
-    for formula in filter(None, [settings.formula, *formulas] if settings.formula else []):
+    typed = settings.formula or settings.utilisation
+    for formula in filter(None, [typed, *formulas] if typed else []):
         with suppress(InputError):
             names += expression_term(formula, loaded.table).names
-    return names
+    return [name for name in names if name != settings.load]
 
 
 def _result_columns(loaded: LoadedStudy) -> Sequence[Column]:

@@ -112,6 +112,6 @@ def _how_to_write(key: Key, shape: Shape) -> Iterator[str]:
     if shape.item:
         yield f"Choose from {', '.join(key.choices)}, with commas." if key.choices else "Put commas between several."
     if shape.entry and not shape.takes(str):
-        yield "Write A = 1, 2; B = 3, 4." if shape.entry.item else "Write A = …; B = …"
+        yield "Write A = 1, 2; B = 3, 4." if shape.entry.item else "Write name = value; name = value."
     elif shape.entry and key.name == "value":
         yield "Write a look-up as A = 1; B = 2, and one by two columns as A = { x = 1; y = 2 }; B = { … }."

@@ -30,7 +30,7 @@ async function check(field) {
 }
 
 function insert(name) {
-  const field = document.getElementById("formula");
+  const field = document.querySelector("#typed-rule input");
   field.setRangeText(PLAIN_NAME.test(name) ? name : `[${name}]`, field.selectionStart, field.selectionEnd, "end");
   field.focus();
   field.dispatchEvent(new Event("input", { bubbles: true }));

@@ -90,6 +90,6 @@ function showAt(message, field) {
     message.id = `about-${field.id}`;
     field.setAttribute("aria-invalid", "true");
     field.setAttribute("aria-describedby", message.id);
-    for (let fold = field; (fold = fold.parentElement.closest("details")); ) fold.open = true;
   }
+  for (let fold = place; (fold = fold?.parentElement.closest("details")); ) fold.open = true;
 }

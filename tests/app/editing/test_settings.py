@@ -178,3 +178,36 @@ def test_keys_are_worded_as_their_fields():
     assert as_field(Remedy("Use", "data.ranges", {"L": [1, 2]})) == (
         'Use "L = 1, 2" as the field "Limits of ranges" on the Rule screen, under All settings › Tests.'
     )
+
+
+def test_an_interaction_check_takes_the_place_of_a_formula(bolt_page):
+    check, load = {"field": ["key", "model", "utilisation"], "text": "F / (A_s * f_ub)"}, ["key", "model", "load"]
+    assert "needs the name of its load" in bolt_page.refusal(*check["field"], text=check["text"])["text"]
+    bolt_page.post(f"{bolt_page.study}/changes", json={"field": load, "text": "F", "waiting": [check]})
+    assert bolt_page.content["model"] == {"utilisation": check["text"], "load": "F"}
+    bolt_page.set("rule", text="formula:")
+    assert bolt_page.content["model"] == {"formula": "0.6 * A_s * f_ub"}
+    bolt_page.set("rule", text="utilisation:")
+    assert bolt_page.content["model"] == {"utilisation": check["text"], "load": "F"}
+    assert "Test B0" in bolt_page.words("rule")
+
+
+def test_a_look_up_by_two_columns_has_a_field_for_each_pair(bolt_page):
+    bolt_page.set("key", "variables", "f_ub", "by", text="grade, id")
+    bolt_page.set("key", "variables", "f_ub", "cov", text="8.8 = { B0 = 0.04; B2 = 0.05 }; A4 = 0.06")
+    assert "CoV of f_ub for 8.8, B2" in bolt_page.html("rule")
+    bolt_page.set("variable", "f_ub", "cov", "8.8", "B2", text="0,03")
+    bolt_page.set("labels", "f_ub", "cov", text="8.8 = { B4 = 0.02 }")
+    cov = {"8.8": {"B0": 0.04, "B2": 0.03, "B4": 0.02}, "A4": 0.06}
+    assert bolt_page.content["variables"]["f_ub"] == {"by": ["grade", "id"], "cov": cov}
+
+
+def test_a_hand_made_field_deletes_no_setting_that_it_does_not_show(bolt_page):
+    bolt_page.set("group", 0, text="A_s")
+    bolt_page.set("key", "data", "ranges", text="A_s = 100")
+    bolt_page.set("variable", "f_ub", "cov", text="0.04")
+    bolt_page.set("key", "variables", "f_ub", "correlation", text="A_s = 0.3")
+    bolt_page.set("variable", "f_ub")
+    bolt_page.set("group", 0)
+    assert bolt_page.content["variables"] == {"f_ub": {"correlation": {"A_s": 0.3}}}
+    assert 'data-key="data.ranges' in bolt_page.html("rule")
