@@ -114,7 +114,7 @@ def shape_at(root: type[BaseModel], path: Sequence[str | int]) -> Shape | None:
 
 def labels_along(root: type[BaseModel], dotted: str) -> list[str]:
     """Return the labels on the way to a key such as "variables.f_y.cov". The user's own names stay as they are."""
-    shape, labels, parts = Shape(root), [], dotted.split(".")
+    shape, labels, parts = Shape(root), list[str](), dotted.split(".")
     while parts:
         part, inner = parts.pop(0), shape.item or shape.entry
         table = shape.table or (shape.item and not part.isdecimal() and shape.item.table)

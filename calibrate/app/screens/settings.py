@@ -87,7 +87,7 @@ def _members(path: Keys, table: type[BaseModel], stated: Any) -> Iterator[Fold]:
     is_list = isinstance(stated, list)
     for name, member in enumerate(stated) if is_list else stated.items():
         title = next((str(member[key]) for key in ("label", "name", "file", *member) if key in member), "")
-        fold = _table((*path, name), f"{name + 1}. {title}" if is_list else name, "", table, member)
+        fold = _table((*path, name), f"{name + 1}. {title}" if isinstance(name, int) else name, "", table, member)
         yield replace(fold, is_removable=not is_fixed(fold.path))
     if is_list and not is_fixed(path):
         yield _table((*path, len(stated)), "Add one", "", table, {})
