@@ -29,15 +29,14 @@ def diagnostic_notices(
         return [(group, finding(group, group.diagnostics) if group.diagnostics else "") for group in evidence]
 
     def allowance(key: str, *kinds: Kind, advice: str) -> tuple[str, *tuple[Remedy, ...]]:
-        """Say for which of the subjects found the governing factor allows, and how to add the others."""
+        """Say how to add the subjects found for which the governing factor has no term."""
         found = [c.subject for group in evidence if group.diagnostics for c in _found(group.diagnostics, *kinds)]
-        modelled = [name for name in dict.fromkeys(found) if name in groups[0].modelled]
-        others = [name for name in dict.fromkeys(found) if name not in modelled]
-        said = [f"The governing factor allows for {listing(modelled, _MOST_SUBJECTS)}."] if modelled else []
+        others = [name for name in dict.fromkeys(found) if name not in groups[0].modelled]
         if not others:
-            return (" ".join([*said, advice]),)
-        said.append(f"The governing factor has no term for {listing(others, _MOST_SUBJECTS)}.")
-        return " ".join([*said, advice]), Remedy("To add a term, use", f"diagnostics.{key}", others[:1])
+            return (f"{_TAKEN_INTO_ACCOUNT} {advice}" if found else advice,)
+        lacking = f"The governing factor has no term for {listing(others, _MOST_SUBJECTS)}."
+        listed = [*(getattr(settings, key) or ()), *others[:_MOST_SUBJECTS]]
+        return lacking, Remedy("To allow for that, use", f"diagnostics.{key}", listed)
 
     observed = {group.name: group for group in groups}
     return [

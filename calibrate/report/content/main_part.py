@@ -21,7 +21,7 @@ from calibrate.study.result import Findings
 
 _FEW_ROWS = 8
 _MOST_ROWS = 16
-"""A longer table is cut, and is whole in an appendix."""
+"""A longer table is cut. It is whole in the workbook, and in the full report."""
 
 
 def main_part(material: Material, comparison: Comparison | None) -> list[tuple[str, str, Iterator[Block]]]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from calibrate.errors import listing
 from calibrate.evidence.assumptions import assumed_loads
 from calibrate.output.text import count, format_needed, format_value
-from calibrate.report.advice import pressing
 from calibrate.report.highlights import leading_group, overall_ranking
 from calibrate.report.tables.comparison import conclusion_change
 from calibrate.report.tables.fits import fit_sentence
@@ -24,8 +23,8 @@ def key_points(findings: Findings, comparison: Comparison | None) -> Iterator[st
     if comparison:
         yield _change(comparison)
     counts = []
-    if serious := pressing(findings.warnings):
-        counts.append(count(len(serious), "warning"))
+    if findings.warnings:
+        counts.append(count(len(findings.warnings), "warning"))
     if findings.departures:
         counts.append(f"{count(len(findings.departures), 'departure')} from the standard's defaults")
     if counts:

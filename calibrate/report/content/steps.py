@@ -81,8 +81,8 @@ def _model_and_error(findings: Findings, cases: Sequence[Case]) -> Iterator[Work
     yield WorkedStep(
         title="Steps 4 and 5: the scatter of the model's error",
         clause="D8.2.2.4 and D8.2.2.5",
-        text="δ is the error that b leaves in a test. Step 5, whether tests and model are compatible, has its own "
-        "appendix.",
+        text="δ is the error that b leaves in a test. Step 5 asks whether tests and model are compatible. "
+        "Its findings are among the warnings, unless the conclusion allows for them.",
         formulas=[Line.of("δ = r_e / (b·r_t)", "Δ = ln δ", "s² = Σ(Δ − mean Δ)² / (n − 1)", "V_δ = √(exp(s²) − 1)")],
         workings=_worked(cases, workings.error),
     )

@@ -8,10 +8,11 @@ from calibrate.study.settings import Study
 
 
 def listed_trends(study: Study, prediction: Prediction) -> dict[str, Array]:
-    """A name is a column or, failing that, an input of the model."""
+    """A name is a column or, failing that, an input of the model or its r_t."""
     selection, found = prediction.selection, {}
     for name in study.diagnostics.trends:
-        values = prediction.measured.get(name) if selection.loaded.table.find(name) is None else None
+        own = prediction.sample.r_t if name == "r_t" else prediction.measured.get(name)
+        values = own if selection.loaded.table.find(name) is None else None
         if values is None or values.dtype.kind != "f":
             values = column_of(selection.loaded, name, "diagnostics.trends").numbers[selection.table_rows]
         found[name] = values

@@ -1,13 +1,17 @@
 """The governing factor reads what the study names, and nothing else. All data are synthetic."""
 
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import calibrate
 from tests.study.conclusion.made_up import run, scores, warnings_of
 
+CONFIG = Path(__file__).parents[3] / "config"
 CHECKS = {"enabled": True}
 
 
@@ -80,3 +84,14 @@ def test_few_or_unnamed_laboratories_are_said():
     said = warnings_of(run(tests, data={"laboratory": "Author"}))
     assert said["laboratory-blank"].startswith("Author is empty for 8 tests.")
     assert said["few-laboratories"].startswith("3 laboratories say little")
+
+
+def test_the_lists_that_the_warnings_advise_can_be_typed_as_they_stand(tmp_path):
+    study = (CONFIG / "pfrp-ltb.toml").read_text(encoding="utf-8").replace("../", f"{CONFIG.parent.as_posix()}/")
+    path = tmp_path / "study.toml"
+    path.write_text(study, encoding="utf-8")
+    said = warnings_of(calibrate.run(path))
+    lists = [re.search(r"use (\w+ = \[.*\]) under", said[code])[1] for code in ("trend", "categories-differ")]
+    assert "r_t" in lists[0]
+    path.write_text("\n".join([study, "[diagnostics]", *lists]), encoding="utf-8")
+    assert not {"trend", "categories-differ"} & set(warnings_of(calibrate.run(path)))
