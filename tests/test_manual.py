@@ -35,7 +35,9 @@ def words(text):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/outputs.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/database.md", "docs/outputs.md", "docs/python.md"]
+)
 def test_page_runs(cli, page):
     for folder in ("config", "datasets"):
         shutil.copytree(ROOT / folder, folder)
