@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from calibrate.annex_d.resistance import Rules, Sample, check_sample, design_values, estimate_b
+from calibrate.annex_d.resistance import Rules, Sample, check_sample, design_values, estimate_b, resistance_variation
 from calibrate.arrays import Array, Indices
 from calibrate.reliability.distributions import variation
 
@@ -31,6 +31,12 @@ class Parts:
         Delta = np.log(sample.r_e / (b[codes] * sample.r_t))
         squares = total((Delta - (total(Delta) / n)[codes]) ** 2)
         return cls(sample, codes, rules, n, b, variation(np.sqrt(squares / np.where(n > 1, n - 1, np.nan))))
+
+    @property
+    def V_r(self) -> Array:
+        """Return each part's mean of V_r (D.14b or D.15a)."""
+        V_r = resistance_variation(self.V_delta[self.codes], self.sample.V_rt, self.rules.fractiles.V_r_formula)
+        return np.asarray(np.bincount(self.codes, V_r) / self.n)
 
     def factors(self, sizes: Indices) -> tuple[Array, Array]:
         """Return each part's γ_M and γ_M*, with the fractile factors for so many tests."""

@@ -149,8 +149,8 @@ def estimate_b(r_e: Array, r_t: Array, estimator: Estimator, total: Callable[[Ar
     return np.asarray(total(r_e * r_t) / total(r_t**2))
 
 
-def _V_r(V_delta: Array, V_rt: Array, formula: ScatterFormula) -> Array:
-    """In D.14b, V_rt² + 1 stands for the product of the variables' factors."""
+def resistance_variation(V_delta: Array, V_rt: Array, formula: ScatterFormula) -> Array:
+    """Return V_r. In D.14b, V_rt² + 1 stands for the product of the variables' factors."""
     if formula == "D.14b":
         return np.asarray(np.sqrt(V_delta**2 + V_rt**2 + (V_delta * V_rt) ** 2))
     return np.asarray(np.hypot(V_delta, V_rt))
@@ -171,7 +171,7 @@ def design_values(
     common_shape(sample=sample.r_e, b=b, V_delta=V_delta, n=n)
     if (b < 0).any() or (V_delta < 0).any():
         raise InputError("Neither b nor V_delta can be below zero. Check their signs.")
-    V_r = _V_r(V_delta, sample.V_rt, fractiles.V_r_formula)
+    V_r = resistance_variation(V_delta, sample.V_rt, fractiles.V_r_formula)
     Q_rt, Q_delta, Q = log_deviation(sample.V_rt), log_deviation(V_delta), log_deviation(V_r)
     divisor = np.where(Q > 0, Q, 1.0)  # without any scatter the weights α_rt and α_δ multiply zeros
 

@@ -15,7 +15,7 @@ from calibrate.report.tables import comparison as changes
 from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
-from calibrate.report.wording import simulation, stated_curve, valid_range, verdict, which_factor
+from calibrate.report.wording import acceptance, simulation, stated_curve, valid_range, verdict, which_factor
 from calibrate.study.comparison import Comparison
 from calibrate.study.data.selection import Exclusion
 from calibrate.study.result import Findings
@@ -57,6 +57,7 @@ def opening_text(findings: Findings, *, verbose: bool) -> str:
         *findings.conclusion.sentences,
         valid_range(findings),
         simulation(findings),
+        acceptance(findings),
         findings.study.note,
     ]
     factors = replace(results.factors(findings), note="")
@@ -94,7 +95,7 @@ def _main_numbers(findings: Findings) -> list[str]:
     said = note, _ranking_sentence(findings), None if findings.recommended else curves.alpha_sentence(findings)
     return [
         "\n".join(map(paragraph, filter(None, (*said, fit_sentence(findings))))),
-        *map(table_text, results.present(results.prior(findings))),
+        *map(table_text, results.present(results.prior(findings), models.curves_compared(findings))),
     ]
 
 
@@ -110,7 +111,7 @@ def _ranking_sentence(findings: Findings) -> str | None:
 
 
 def _all_numbers(findings: Findings) -> list[str]:
-    compared = (models.ratios(findings), results.ranking(findings))
+    compared = (models.ratios(findings), results.ranking(findings), models.curves_compared(findings))
     others = results.present(results.prior(findings), *compared, curves.fit_overview(findings))
     return [
         paragraph(which_factor(findings)),

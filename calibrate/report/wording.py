@@ -6,9 +6,10 @@ from calibrate.curves.families import STANDARD_CURVES
 from calibrate.errors import listing
 from calibrate.evidence.governing.causes import WORDINGS
 from calibrate.output.symbols import as_symbol
-from calibrate.output.text import count, format_value, sentences
+from calibrate.output.text import count, format_needed, format_value, sentences
 from calibrate.report.highlights import leading_group
-from calibrate.study.conclusion.wording import BASES, divided
+from calibrate.study.conclusion.wording import BASES, divided, subset_name
+from calibrate.study.data.cases import SimulatedCases
 from calibrate.study.result import Findings, Group
 
 _RANGES_NAMED = 3
@@ -48,12 +49,12 @@ def _curve(findings: Findings) -> str | None:
 
 def conclusion(findings: Findings) -> list[str]:
     """Return the conclusion's own sentences, and then what a reader needs in order to use its factor."""
-    uses = (valid_range(findings), simulation(findings), _curve(findings))
+    uses = (valid_range(findings), simulation(findings), acceptance(findings), _curve(findings))
     return [*findings.conclusion.sentences, *filter(None, uses)]
 
 
 def valid_range(findings: Findings) -> str:
-    """Return a sentence with the first few ranges of validity."""
+    """Return a line with the first few ranges of validity, and what failed simulations take from them."""
     found = findings.conclusion
     if math.isnan(found.gamma_M_star):
         return ""
@@ -61,7 +62,23 @@ def valid_range(findings: Findings) -> str:
         sentences(as_symbol(one.name), " to ".join(dict.fromkeys(map(format_value, (one.low, one.high)))), one.unit)
         for one in found.validity.ranges
     ]
-    return f"Valid where tested: {listing(spans, _RANGES_NAMED)}."
+    valid = f"Valid where tested: {listing(spans, _RANGES_NAMED)}." if spans else "There is no range of validity."
+    return sentences(valid, failed_cases(found.cases))
+
+
+def failed_cases(cases: SimulatedCases | None) -> str:
+    """Return how many simulated cases failed or are flagged, and where many fail."""
+    if cases is None or not (cases.failed or cases.flagged):
+        return ""
+    ends, inner = (
+        [f"{one.slenderness:g}" for one in cases.by_slenderness if one.many_failed and one.is_covered == is_covered]
+        for is_covered in (False, True)
+    )
+    return sentences(
+        f"Of {count(cases.total, 'simulated case')}, {cases.failed:,} failed and {cases.flagged:,} gave a flagged result.",
+        f"The range leaves out λ = {listing(ends, len(ends))}, where many fail." if ends else "",
+        f"Many fail inside the range, at λ = {listing(inner, len(inner))}." if inner else "",
+    )
 
 
 def simulation(findings: Findings) -> str:
@@ -72,6 +89,19 @@ def simulation(findings: Findings) -> str:
     return (
         f"The governing factor allows for the error of the simulation: a real result over its simulated one has "
         f"the mean {error.mean:.3f} and the CoV {error.cov:.3f}, {source}."
+    )
+
+
+def acceptance(findings: Findings) -> str:
+    """Return a sentence on SAFEBRICTILE's acceptance limit, where the study asks for it."""
+    if (found := findings.conclusion.acceptance) is None:
+        return ""
+    subset, proposed = found.subset, findings.conclusion.proposed
+    where = f" for {name}" if (name := subset_name(subset)) else ""
+    judged = f", so {proposed:g} is {'' if found.is_accepted else 'not '}accepted" if proposed else ""
+    return (
+        f"SAFEBRICTILE's acceptance limit (unconfirmed), on Annex D alone, asks for a factor of "
+        f"{format_needed(found.least_factor)} (γ_M* = {subset.gamma_M_star:.3f} over f_a = {found.f_a:.3f}{where}){judged}."
     )
 
 

@@ -40,17 +40,20 @@ class Case:
     sample: int | None = None
     factors: dict[str, float] = field(default_factory=dict)
     """Each variable over its nominal value."""
+    axial_ratio: float | None = None
 
     @property
     def name(self) -> str:
         height = f"{self.height:g} mm" if isinstance(self.height, float) else self.height
-        parts = self.profile, self.grade, self.loading, height, f"λ {self.slenderness}"
+        ratio = self.axial_ratio and f"axial ratio {self.axial_ratio:g}"
+        parts = self.profile, self.grade, self.loading, height, ratio, f"λ {self.slenderness}"
         return "/".join(filter(None, parts)) + (f"/sample {self.sample}" if self.sample else "")
 
     @cached_property
     def key(self) -> str:
         """Changes with all that the result depends on, and with nothing else."""
         inputs = [_RESULTS_SINCE, self.engine, self.beam, self.sigma_loc, self.slenderness, self.factors]
+        inputs += [self.axial_ratio] if self.axial_ratio else []
         return hashlib.sha256(json.dumps(inputs, sort_keys=True, default=str).encode()).hexdigest()[:24]
 
     def nominal_file(self, where: str = "The case") -> BeamFile:
@@ -60,11 +63,12 @@ class Case:
 def cases_of(plan: Plan, where: str) -> list[Case]:
     """Return the plan's cases. A fault in its keys raises an InputError, before any case is analysed."""
     cases = []
+    ratios: list[float | None] = [*plan.plan.axial_ratios] or [None]
     for first in _members(plan):
         place = f'{where}, profile "{first.profile}" with loading "{first.loading}"'
         _check(first, first.nominal_file(place), plan, place)
-        for slenderness in plan.plan.slenderness:
-            case = replace(first, slenderness=slenderness)
+        for ratio, slenderness in itertools.product(ratios, plan.plan.slenderness):
+            case = replace(first, slenderness=slenderness, axial_ratio=ratio)
             cases += _samples(case, plan) if plan.plan.samples else [case]
     if len({case.sigma_loc is None for case in cases}) > 1:
         raise InputError(f"{where} has both steel and other materials, which need a study each. Make two plans.")
@@ -120,6 +124,9 @@ def _check(case: Case, file: BeamFile, plan: Plan, place: str) -> None:
             not file.ultimate and not limits
         ),
         "it has no f_y that could scatter. Remove [variables.f_y].": not file.ultimate and "f_y" in plan.variables,
+        "axial_ratios is for equal flanges, as the rule for beam-columns is. Remove b_bottom and t_f_bottom.": (
+            plan.of_beam_columns and (file.section.b_bottom or file.section.t_f_bottom)
+        ),
     }
     for message, found in faults.items():
         if found:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.beam.analyses.failure import LARGE_DEFORMATION, POST_CRITICAL, Failure, usability_notices
-from calibrate.beam.analyses.ultimate import analyse_cases, ultimate_case
+from calibrate.beam.analyses.ultimate import AXIAL_FORCE_IGNORED, analyse_cases, ultimate_case
 from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.beam.shell import find_program, shell_failure
 from calibrate.beam.shell.program import ProgramError
@@ -20,6 +20,9 @@ from calibrate.version import __version__
 
 # So many cases go to a process at once. Beam elements gain from a batch, and still take about a second for it.
 CASES_AT_ONCE = {"beams": 32, "shells": 1}
+# `CaseResult.flags` gives the first two, also for shells and for the cases of an earlier release. The third is about
+# results that only `calibrate beam` shows.
+_NOT_KEPT = (LARGE_DEFORMATION, POST_CRITICAL, AXIAL_FORCE_IGNORED)
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,7 @@ def _by_beams(specimens: dict[str, Specimen]) -> Iterator[CaseResult]:
         except InputError as error:
             yield CaseResult(key, specimen.values, str(error))
     for key, ultimate in zip(ready, analyse_cases(list(ready.values())), strict=True):
-        # `CaseResult.flags` gives the others, also for shells and for the cases of an earlier release.
-        messages = [notice.message for notice in ultimate.warnings if notice not in (LARGE_DEFORMATION, POST_CRITICAL)]
+        messages = [notice.message for notice in ultimate.warnings if notice not in _NOT_KEPT]
         if ultimate.failure is None:
             yield CaseResult(key, specimens[key].values, messages[0])
         else:

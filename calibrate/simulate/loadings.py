@@ -11,7 +11,8 @@ _TRANSVERSE: dict[str, list[dict[str, Any]]] = {
     "quarter-points": [{"x": "L/4", "force": "1 kN"}, {"x": "3L/4", "force": "1 kN"}],
     "third-points": [{"x": "L/3", "force": "1 kN"}, {"x": "2L/3", "force": "1 kN"}],
 }
-NAMED = ("uniform-moment", *_TRANSVERSE, *COLUMNS)
+BENDING = ("uniform-moment", *_TRANSVERSE)
+NAMED = (*BENDING, *COLUMNS)
 
 
 def has_height(name: str) -> bool:

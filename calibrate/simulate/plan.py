@@ -11,7 +11,7 @@ from calibrate.beam.inputs.units import POSITIVE, Height, Ratio, Stress
 from calibrate.errors import InputError, listing, suggestion
 from calibrate.settings.toml_file import load_toml
 from calibrate.settings.validation import FORMAT, SettingsTable, validated
-from calibrate.simulate.loadings import COLUMNS, NAMED, has_height
+from calibrate.simulate.loadings import BENDING, COLUMNS, NAMED, has_height
 
 T = TypeVar("T")
 OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
@@ -29,6 +29,8 @@ class Grid(SettingsTable):
     loadings: OneOrMore[str] = Field(min_length=1)
     heights: OneOrMore[Height] = Field(["shear-centre"], min_length=1)
     slenderness: OneOrMore[Annotated[Ratio, Field(ge=0.1, le=5)]] = Field(min_length=1)
+    axial_ratios: OneOrMore[Annotated[Ratio, Field(ge=0.01, le=100)]] = Field(default_factory=list)
+    """For beam-columns: N/N_pl over M/M_R of the nominal member. N and M grow together."""
     samples: int | None = Field(None, ge=2)
     """So many members for each combination, from a Latin hypercube. Without it, one with the nominal values."""
     seed: int = Field(1, ge=0)
@@ -83,10 +85,16 @@ class Plan(SettingsTable):
     loadings: dict[str, OwnLoading] = Field(default_factory=dict)
     variables: dict[str, Scatter] = Field(default_factory=dict)
     """They take the place of Annex E's statistics for the grade."""
+    study: dict[str, Any] = Field(default_factory=dict)
+    """Keys of a study file. They go into the study that is written, and replace its own."""
 
     @property
     def of_columns(self) -> bool:
         return self.plan.loadings[0] in COLUMNS
+
+    @property
+    def of_beam_columns(self) -> bool:
+        return bool(self.plan.axial_ratios)
 
     @model_validator(mode="after")
     def _known_loadings(self) -> Self:
@@ -100,6 +108,14 @@ class Plan(SettingsTable):
                 raise InputError("it has both columns and beams, which need a study each. Make two plans.")
         if self.of_columns and self.plan.engine == "shells":
             raise InputError('columns need engine = "beams".')
+        return self
+
+    @model_validator(mode="after")
+    def _beam_columns_by_the_standard(self) -> Self:
+        if self.of_beam_columns and (self.of_columns or self.loadings.keys() & self.plan.loadings):
+            raise InputError(f"axial_ratios needs built-in loadings that bend the member: {listing(BENDING)}.")
+        if self.of_beam_columns and self.plan.engine == "shells":
+            raise InputError('beam-columns need engine = "beams".')
         return self
 
     @model_validator(mode="after")
@@ -122,7 +138,13 @@ class Plan(SettingsTable):
                 raise InputError(
                     f"[{place}] has {listing(given)}, which the slenderness and the loading set. Remove it."
                 )
-            if _gives(keys, "ultimate", "axial_force") or _gives(keys, "ultimate", "buckling_axis"):
+            if _gives(keys, "ultimate", "axial_force"):
+                raise InputError(
+                    f"[{place}] has axial_force, but in a virtual test that force grows with the moment, so only their "
+                    "ratio counts. Remove it. For beam-columns, write axial_ratios = [0.5, 1, 2] under [plan]: each is "
+                    'N/N_pl over M/M_R. For columns, name the loading "column-y" or "column-z".'
+                )
+            if _gives(keys, "ultimate", "buckling_axis"):
                 raise InputError(f'[{place}] describes a column. Name the loading "column-y" or "column-z" instead.')
             if self.plan.grades and (_gives(keys, "ultimate", "f_y") or _gives(keys, "material", "grade")):
                 raise InputError(f"[{place}] has f_y or a grade, and [plan] has grades. Keep one.")

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 from scipy.optimize import root_scalar
 
 from calibrate.beam.analyses.setup import beam_of, profile_of
-from calibrate.beam.analyses.ultimate import i_section
+from calibrate.beam.analyses.ultimate import i_section, member_of
 from calibrate.beam.analyses.ultimate_limits import governing_plate
 from calibrate.beam.inputs.beam_file import BeamFile
 from calibrate.beam.inputs.units import OfLength
 from calibrate.errors import InputError
-from calibrate.mechanics.beam import buckle
+from calibrate.mechanics.beam import buckle, diagrams
+from calibrate.mechanics.ultimate import discretise
 from calibrate.settings.validation import SettingsTable
 from calibrate.simulate.cases import Case
 
@@ -24,9 +25,9 @@ class Specimen:
     nominal: BeamFile
     actual: BeamFile
     resistance: float
-    """Of its own cross-section: M_R in N·mm, or N_pl in N."""
+    """Of its own cross-section: M_R in N·mm, or N_pl in N. For a beam-column, the N at which N/N_pl + M/M_R = 1."""
     critical: float
-    """Its own M_cr or N_cr."""
+    """Its own M_cr or N_cr. For a beam-column, the N at which it buckles under N and M together."""
     effect: float
     """The largest moment, or the axial force, under the file's loads."""
 
@@ -52,23 +53,44 @@ def _measured(file: BeamFile) -> dict[str, float | None]:
         "E": file.material.E,
         "G": file.material.shear_modulus,
         "bow": bow.share * file.length if isinstance(bow, OfLength) else bow,
+        **({"e": _eccentricity(file)} if file.axial_force and file.loads else {}),
     }
+
+
+def _largest_moment(file: BeamFile) -> float:
+    return float(abs(diagrams(beam_of(file, profile_of(file.section))).moment).max())
+
+
+def _eccentricity(file: BeamFile) -> float:
+    return _largest_moment(file) / file.axial_force
 
 
 def nominal_member(case: Case) -> BeamFile:
     """Return the nominal member, with the length in whole millimetres that gives it the case's slenderness."""
     file = case.nominal_file()
-    resistance = _resistance(file, file, case.sigma_loc)
+
+    def of_length(length: float) -> BeamFile:
+        member = file.model_copy(update={"length": length})
+        return _with_axial_force(member, case.axial_ratio) if case.axial_ratio else member
+
+    resistance = _resistance(of_length(file.length), file, case.sigma_loc)
 
     def misfit(log_length: float) -> float:
-        critical, _ = _buckling(file.model_copy(update={"length": math.exp(min(log_length, 20))}))
+        critical, _ = _buckling(of_length(math.exp(min(log_length, 20))))
         return math.log(resistance / critical / case.slenderness**2)
 
     start = math.log(20 * (file.section.h or 0))
     found = root_scalar(misfit, x0=start, x1=start + 0.2, method="secant", xtol=1e-6, maxiter=30)
     if not found.converged:
         raise InputError("No length gives this slenderness.")
-    return file.model_copy(update={"length": float(round(math.exp(found.root)))})
+    return of_length(float(round(math.exp(found.root))))
+
+
+def _with_axial_force(file: BeamFile, ratio: float) -> BeamFile:
+    assert file.ultimate is not None
+    N_pl, M_R = _steel_resistances(file, file)
+    axial_force = ratio * N_pl * _largest_moment(file) / M_R
+    return file.model_copy(update={"ultimate": file.ultimate.model_copy(update={"axial_force": axial_force})})
 
 
 def specimen_of(case: Case, nominal: BeamFile) -> Specimen:
@@ -77,22 +99,30 @@ def specimen_of(case: Case, nominal: BeamFile) -> Specimen:
 
 
 def _resistance(file: BeamFile, nominal: BeamFile, sigma_loc: float | None) -> float:
-    """Steel of class 1 or 2 takes the plastic modulus, and all else the elastic one."""
+    if file.ultimate is None:
+        return profile_of(file.section).properties["W_y"] * (sigma_loc or 0)
+    if file.is_column:
+        return profile_of(file.section).properties["A"] * file.ultimate.f_y
+    N_pl, M_R = _steel_resistances(file, nominal)
+    return 1 / (1 / N_pl + _eccentricity(file) / M_R) if file.axial_force else M_R
+
+
+def _steel_resistances(file: BeamFile, nominal: BeamFile) -> tuple[float, float]:
+    """Return N_pl and M_R. Classes 1 and 2 in bending take the plastic modulus, and the others the elastic one."""
+    assert file.ultimate is not None and nominal.ultimate is not None
     section = profile_of(file.section).properties
-    if file.ultimate is None or nominal.ultimate is None:
-        return section["W_y"] * (sigma_loc or 0)
-    if file.ultimate.axial_force:
-        return section["A"] * file.ultimate.f_y
     plastic = governing_plate(i_section(nominal), nominal.ultimate.f_y, compressed=False).section_class <= 2
-    return section["W_pl_y" if plastic else "W_y"] * file.ultimate.f_y
+    return section["A"] * file.ultimate.f_y, section["W_pl_y" if plastic else "W_y"] * file.ultimate.f_y
 
 
 def _buckling(file: BeamFile) -> tuple[float, float]:
-    """Return M_cr and the largest moment under the loads; for a column, Euler's load and the axial force."""
+    """Return M_cr and the largest moment under the loads; with an axial force, its critical and its given size."""
     profile = profile_of(file.section)
-    if file.ultimate and file.ultimate.axial_force:
+    if file.ultimate and (N := file.axial_force):
+        if file.loads:
+            return discretise(member_of(file)).elastic.critical_factor * N, N
         inertia = profile.properties[f"I_{file.ultimate.buckling_axis}"]
-        return math.pi**2 * file.material.E * inertia / file.length**2, file.ultimate.axial_force
+        return math.pi**2 * file.material.E * inertia / file.length**2, N
     buckling = buckle(beam_of(file, profile))
     return buckling.M_cr, abs(buckling.M_max)
 

@@ -1,13 +1,16 @@
 """The study that reads a simulation's workbook."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import tomlkit
 
 from calibrate.output.text import one_line
 from calibrate.settings.validation import FORMAT
 from calibrate.simulate.cases import statistics
 from calibrate.simulate.run import Simulation
-from calibrate.simulate.table import FAILURE, label_column, result_symbol
+from calibrate.simulate.table import FAILURE, FLAG, PLANNED, label_column, result_symbol
 from calibrate.simulate.wording import label
 from calibrate.simulate.workbook import HEADER_ROW, SHEET
 
@@ -17,33 +20,52 @@ _ANALYSED = ["L", "loading", "z_g", "h", "b", "t_w", "t_f", "r", "b_bottom", "t_
 _MODEL_ERROR = """# A simulation has an error of its own, which more simulations do not lessen.
 # Until it is given, no factor can be said to hold. It is real result over simulated result,
 # from real tests that you have also simulated:
-# [simulation]
 # mean = ...
 # cov = ...
 # pairs = ..."""
 
 
 def study_text(simulation: Simulation) -> str:
-    groups = [label_column(simulation), *(["axis"] if simulation.plan.of_columns else [])]
+    plan = simulation.plan
+    groups = [label_column(simulation), *["axis"] * plan.of_columns, *["axial_ratio"] * plan.of_beam_columns]
+    fit = '[fit]\nmethod = "least-squares"' + ("" if simulation.of_steel else "\nfree_plateau = true")
     title = json.dumps(f"{one_line(simulation.title)} (simulated)", ensure_ascii=False)
     tables = [
         f'format = {FORMAT}\ntitle = {title}\nnote = "{label(simulation)}"',
         f'[data]\nfile = "{WORKBOOK}"\nsheet = "{SHEET}"\nheader_row = {HEADER_ROW}\nsimulated = true\nid = "id"\n'
         f'r_e = "{result_symbol(simulation)[0]}_u"\ngroup_by = {json.dumps(groups)}'
-        + (f'\nremarks = "{FAILURE}"' if simulation.failed else "")
-        + ("" if simulation.plan.of_columns or _by_the_standard(simulation) else f"\nunused = {json.dumps(_ANALYSED)}"),
+        + ("" if plan.of_columns or _by_the_standard(simulation) else f"\nunused = {json.dumps(_ANALYSED)}"),
         *_models(simulation),
-        '[fit]\nmethod = "least-squares"' + ("" if simulation.of_steel else "\nfree_plateau = true"),
-        _MODEL_ERROR,
+        *([] if plan.of_beam_columns else [fit]),
+        "\n".join(["[simulation]", *_endings(simulation), _MODEL_ERROR]),
     ]
-    return "\n\n".join(tables) + "\n"
+    study = tomlkit.parse("\n\n".join(tables) + "\n")
+    _update(study, plan.study)
+    return tomlkit.dumps(study)
+
+
+def _update(table: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if isinstance(value, Mapping) and isinstance(table.get(key), dict):
+            _update(table[key], value)
+        else:
+            table[key] = value
+
+
+def _endings(simulation: Simulation) -> Iterator[str]:
+    """The workbook has no column that would be empty."""
+    if simulation.failed:
+        yield f'failure = "{FAILURE}"\nplanned_slenderness = "{PLANNED}"'
+    if any(result.flags for _, result in simulation.succeeded):
+        yield f'flag = "{FLAG}"'
 
 
 def _models(simulation: Simulation) -> list[str]:
     if simulation.plan.of_columns:
         return [_steel_model(simulation, "en1993-column", "2005"), *_variables(simulation)]
     if _by_the_standard(simulation):
-        editions = [_steel_model(simulation, "en1993-ltb", edition) for edition in ("2005", "2022")]
+        name = "en1993-beam-column" if simulation.plan.of_beam_columns else "en1993-ltb"
+        editions = [_steel_model(simulation, name, edition) for edition in ("2005", "2022")]
         return [*editions, *_variables(simulation)]
     return [_general_model(simulation)]
 

@@ -15,9 +15,9 @@ from calibrate.simulate.run import Simulation
 from calibrate.simulate.store import deck_name
 
 ENGINES = {"beams": "beam elements", "shells": "CalculiX shells"}
-FAILURE = "failure"
-"""The column that holds the reason why a case has no result."""
-_UNITS = dict.fromkeys(("L", "z_g", "h", "b", "t_w", "t_f", "r", "b_bottom", "t_f_bottom", "bow"), "mm")
+FAILURE, FLAG, PLANNED = "failure", "flag", "planned_slenderness"
+"""The columns that a study names under [simulation]."""
+_UNITS = dict.fromkeys(("L", "z_g", "h", "b", "t_w", "t_f", "r", "b_bottom", "t_f_bottom", "bow", "e"), "mm")
 _UNITS |= dict.fromkeys(("f_y", "E", "G"), "MPa")
 _DIMENSIONS = ("h", "b", "t_w", "t_f", "r")
 
@@ -29,7 +29,8 @@ def label_column(simulation: Simulation) -> str:
 
 def result_symbol(simulation: Simulation) -> tuple[str, str, float]:
     """Return the letter of the resistances, their unit, and that unit in N and mm."""
-    return ("N", "kN", 1e3) if simulation.plan.of_columns else ("M", "kN·m", 1e6)
+    plan = simulation.plan
+    return ("N", "kN", 1e3) if plan.of_columns or plan.of_beam_columns else ("M", "kN·m", 1e6)
 
 
 def results_table(simulation: Simulation) -> pd.DataFrame:
@@ -57,7 +58,8 @@ def _row(simulation: Simulation, case: Case, result: CaseResult) -> dict[str, An
         "fabrication": residual_stress if isinstance(residual_stress, str) else None,
         "axis": COLUMNS.get(case.loading),
         "loading": None if case.loading in COLUMNS else case.loading,
-        "planned_slenderness": case.slenderness,
+        "axial_ratio": case.axial_ratio,
+        PLANNED: case.slenderness,
         "sample": case.sample,
         **{f"{name} [{unit}]": values[name] for name, unit in _UNITS.items()},
         **{f"{name}_nom [{_UNITS[name]}]": of_nominal.get(name) for name in nominal if simulation.of_steel},
@@ -69,7 +71,7 @@ def _row(simulation: Simulation, case: Case, result: CaseResult) -> dict[str, An
         "ended_by": result.values.get("criterion"),
         "twist_sim [°]": math.degrees(values["twist"]),
         "deflection_sim [mm]": values["deflection"],
-        "flag": ", ".join(notice.code.removeprefix("ultimate-") for notice in result.flags) or None,
+        FLAG: ", ".join(notice.code.removeprefix("ultimate-") for notice in result.flags) or None,
         FAILURE: result.failure,
         "warnings": " ".join(result.warnings) or None,
         "decks": deck_name(case.key) if case.engine == "shells" else None,

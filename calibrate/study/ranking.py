@@ -1,18 +1,21 @@
 """Competing models on the same tests."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from calibrate.annex_d.resistance import Rules, Sample, calibrate_resistance
 from calibrate.errors import InputError
+from calibrate.evidence.governing.subsets import Subset
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.concluding import Concluded
-from calibrate.study.conclusion.needs import needed_factors
+from calibrate.study.conclusion.needs import factors_of, usable_workings
 from calibrate.study.factors.groups import AnnexDGroup, RatioStatistics
 from calibrate.study.fits.records import Fit
+from calibrate.study.prediction.curve_trials import CurveTrials
 from calibrate.study.prediction.resistances import Resistances
 from calibrate.study.prediction.states import predict
 from calibrate.study.settings import Study
@@ -48,6 +51,12 @@ class RankedModel:
     """For a buckling model, by the study's first fit. The numbers above belong to the stated α."""
     fitted_gamma_M_star: float | None = None
     """The factor that goes with the fitted α."""
+    stated_alpha: tuple[float, float] | None = None
+    """The least and the largest among the tests."""
+    alpha_by_factor: Mapping[str, float | None] = field(default_factory=dict)
+    """The recommended α for each of the fixed factors, as in "1.1"; None where no α is safe with it."""
+    subsets: Sequence[Subset] = ()
+    """The group's bands of slenderness."""
 
 
 def rank_models(
@@ -55,7 +64,7 @@ def rank_models(
     resistances: Resistances,
     groups: Sequence[AnnexDGroup],
     concluded: Concluded,
-    fits: Mapping[tuple[str, str], Fit],
+    fits: Mapping[tuple[str, str], Sequence[Fit]],
 ) -> list[RankedModel]:
     """Return each group's models, the one that leaves the most design resistance first; nothing for a lone model.
 
@@ -64,28 +73,36 @@ def rank_models(
     main, *rivals = resistances.predictions
     if not rivals:
         return []
-    needs = [concluded.factors]
+    needs, subsets = [concluded.factors], defaultdict(list)
+    for subset in concluded.conclusion.subsets:
+        subsets[subset.group, main.model.settings.title].append(subset)
     for rival, stopped in zip(rivals, resistances.rivals_stopped, strict=True):
         try:
             lower_bounds = predict(study, stopped) if stopped else None
         except InputError:  # The rival has no value for a stopped test.
             lower_bounds = None
-        needs.append(
-            needed_factors(AllTests.of(study, rival, lower_bounds, concluded.conclusion.simulation_error), groups)
-        )
+        kinds = usable_workings(AllTests.of(study, rival, lower_bounds, concluded.conclusion.simulation_error), groups)
+        needs.append(factors_of(kinds, study.proposal.basis))
+        for subset in (subset for kind in kinds for subset in kind.subsets.records):
+            subsets[subset.group, rival.model.settings.title].append(subset)
     samples = {prediction.model.settings.title: prediction.sample for prediction in (main, *rivals)}
-    ranked = [
-        model
+    curves = {prediction.model.settings.title: CurveTrials.of(prediction) for prediction in (main, *rivals)}
+    return [
+        replace(
+            _with_fits(model, fits.get((group.name, model.model), ())),
+            stated_alpha=curve.alpha_range(group.rows) if (curve := curves[model.model]) else None,
+            subsets=[subset for subset in subsets[group.name, model.model] if subset.band],
+        )
         for group in groups
         for model in _ranked(samples, [each.get(group.name, math.nan) for each in needs], group, study.annex_d.rules())
     ]
-    return [_with_fit(model, fits.get((model.group, model.model))) for model in ranked]
 
 
-def _with_fit(model: RankedModel, fit: Fit | None) -> RankedModel:
-    if fit is None or fit.alpha is None:
+def _with_fits(model: RankedModel, fits: Sequence[Fit]) -> RankedModel:
+    model = replace(model, alpha_by_factor={f"{fit.fixed_factor:g}": fit.alpha for fit in fits if fit.fixed_factor})
+    if not fits or fits[0].alpha is None:
         return model
-    return replace(model, alpha=fit.alpha, fitted_gamma_M_star=fit.gamma_M_star)
+    return replace(model, alpha=fits[0].alpha, fitted_gamma_M_star=fits[0].gamma_M_star)
 
 
 def _ranked(

@@ -52,6 +52,9 @@ _FAULTS = {
         "The nonlinear analysis does not converge before its peak. Try a larger bow, or hardening = 0.001.",
     ),
 }
+AXIAL_FORCE_IGNORED = Notice(
+    "axial-force-ignored", "Only the ultimate load includes axial_force. M_cr and the rest ignore it."
+)
 
 
 class BeyondBeamElements(InputError):
@@ -156,21 +159,12 @@ def i_section(file: BeamFile) -> ISection:
     return ISection(given.h, given.b, given.t_w, given.t_f, given.r, *bottom)
 
 
-def ultimate_case(file: BeamFile, stretch: float = 1.0, classed_as: BeamFile | None = None) -> UltimateCase:
-    """Prepare a file that has [ultimate]. `classed_as` is the nominal member, where the file's own values scatter."""
-    nominal = classed_as or file
-    assert file.ultimate is not None and nominal.ultimate is not None
-    settings, section = file.ultimate, i_section(file)
-    drawn = i_section(classed_as) if classed_as else section
-    beam = beam_of(file, profile_of(file.section), stretch)
-    plate = governing_plate(drawn, nominal.ultimate.f_y, compressed=settings.axial_force > 0)
-    if plate.section_class == 4:
-        raise BeyondBeamElements(
-            f"The {plate.name} would buckle locally: its c/t is {plate.slenderness:.1f}, and class 3 ends at "
-            f"{plate.limits[-1]:.1f}. Beam elements cannot show that. Make it thicker, or use shells."
-        )
-    member = Member(
-        beam=beam,
+def member_of(file: BeamFile, stretch: float = 1.0, nominal: BeamFile | None = None) -> Member:
+    """Return the member of a file that has [ultimate]. Its residual stresses are those of the nominal one."""
+    assert file.ultimate is not None
+    settings, section, drawn = file.ultimate, i_section(file), i_section(nominal or file)
+    return Member(
+        beam=beam_of(file, profile_of(file.section), stretch),
         section=section,
         f_y=settings.f_y,
         bow=bow_of(settings),
@@ -179,6 +173,20 @@ def ultimate_case(file: BeamFile, stretch: float = 1.0, classed_as: BeamFile | N
         axial_force=settings.axial_force,
         buckling_axis=settings.buckling_axis,
     )
+
+
+def ultimate_case(file: BeamFile, stretch: float = 1.0, classed_as: BeamFile | None = None) -> UltimateCase:
+    """Prepare a file that has [ultimate]. `classed_as` is the nominal member, where the file's own values scatter."""
+    nominal = classed_as or file
+    assert file.ultimate is not None and nominal.ultimate is not None
+    settings, member = file.ultimate, member_of(file, stretch, nominal)
+    beam = member.beam
+    plate = governing_plate(i_section(nominal), nominal.ultimate.f_y, compressed=settings.axial_force > 0)
+    if plate.section_class == 4:
+        raise BeyondBeamElements(
+            f"The {plate.name} would buckle locally: its c/t is {plate.slenderness:.1f}, and class 3 ends at "
+            f"{plate.limits[-1]:.1f}. Beam elements cannot show that. Make it thicker, or use shells."
+        )
     if settings.buckling_axis == "y" and any(load.lateral or load.torque or load.eccentricity for load in beam.loads):
         raise InputError('With buckling_axis = "y", lateral loads and torques would have no effect. Leave one out.')
     discretised = discretise(member)
@@ -259,4 +267,4 @@ def _input_notices(case: UltimateCase) -> Iterator[Notice]:
     if file.shear_deformation:
         yield Notice("ultimate-without-shear", "Shear deformation is left out of the ultimate load.")
     if member.axial_force and case.M_max:
-        yield Notice("axial-force-ignored", "Only the ultimate load includes axial_force. M_cr and the rest ignore it.")
+        yield AXIAL_FORCE_IGNORED

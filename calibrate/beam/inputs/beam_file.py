@@ -231,8 +231,12 @@ class BeamFile(SettingsTable):
         return self
 
     @property
+    def axial_force(self) -> float:
+        return self.ultimate.axial_force if self.ultimate else 0.0
+
+    @property
     def is_column(self) -> bool:
-        return bool(self.ultimate and self.ultimate.axial_force and not self.loads)
+        return bool(self.axial_force and not self.loads)
 
     @property
     def orthotropy(self) -> dict[str, float]:

@@ -15,7 +15,7 @@ from calibrate.beam.inputs.beam_file import BeamFile, SecondOrderSettings
 from calibrate.beam.inputs.ultimate import UltimateSettings
 from calibrate.beam.shell.buckling import ShellBuckling, buckle_shells
 from calibrate.beam.shell.imperfections import bow_offsets, pushed_side
-from calibrate.beam.shell.model import ShellModel, shell_model
+from calibrate.beam.shell.model import ShellModel, nominal_stress, shell_model
 from calibrate.beam.shell.path import LoadPath, Trace, Tracer
 from calibrate.beam.shell.program import Solver, SolverError, find_program
 from calibrate.errors import InputError, Notice
@@ -71,10 +71,11 @@ def analyse_shells(elastic: ElasticAnalysis, program: Path | str | None = None) 
     if ultimate and ultimate.fault:
         warnings.append(Notice("shell-no-peak", _no_peak(ultimate)))
     failure = _failure(ultimate, file.ultimate.limits(file.length)) if ultimate and file.ultimate else None
-    if failure:
+    if failure and buckling:
+        critical = buckling if file.axial_force else model.beam_buckling
         warnings += [
             Notice(notice.code.replace("ultimate", "shell"), f"By shells: {notice.message}")
-            for notice in failure.notices(model.beam_buckling.load_factor, file.length)
+            for notice in failure.notices(critical.load_factor, file.length)
         ]
     return ShellAnalysis(model, buckling, second_order, ultimate, decks, warnings, failure)
 
@@ -119,6 +120,12 @@ def _model_notices(model: ShellModel) -> Iterator[Notice]:
     file = model.elastic.file
     if "shear_deformation" in file.model_fields_set and file.shear_deformation is not True:
         yield Notice("shell-shear", "Shells always deform in shear. shear_deformation acts on the beam elements only.")
+    if file.axial_force:
+        yield Notice(
+            "shell-axial-force",
+            "All results by shells include axial_force, also their M_cr. Under an end moment, the model's end yields "
+            "at about N/N_pl + M/M_pl = 1, so the ultimate load of a stocky member may be too low.",
+        )
     if file.ultimate and file.section.r and not file.shell.junction:
         loss = 1 - model.mesh.section.I_t / model.elastic.profile.properties["I_t"]
         if loss > 0.01:
@@ -147,7 +154,7 @@ class _Job:
     def ultimate(self, steel: UltimateSettings) -> Trace:
         model = self.model
         bow = bow_offsets(model, bow_of(steel))
-        expected = min(self.buckling.load_factor, steel.f_y * model.mesh.section.W_pl / model.M_max)
+        expected = min(self.buckling.load_factor, steel.f_y / nominal_stress(model.elastic, model.mesh.section.W_pl))
         coordinates = self.dented + pushed_side(model, bow) * bow
         limits = steel.limits(model.elastic.file.length)
         tracer = Tracer(model, self.buckling, coordinates, steel, expected, lambda path: any(path.reaches(limits)))

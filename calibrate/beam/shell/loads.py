@@ -13,6 +13,9 @@ from calibrate.mechanics.beam import DistributedLoad, PointLoad
 def nodal_forces(mesh: ShellMesh, elastic: ElasticAnalysis, *, plastic: bool = False) -> Motion:
     """Return the forces in N. With `plastic`, a moment enters as plastic stresses, so that its end does not yield."""
     terms = []
+    if N := elastic.file.axial_force:
+        even = np.full_like(mesh.section.areas, 1 / mesh.section.areas.sum())
+        terms += [(N, axial(mesh, 0, even)), (-N, axial(mesh, len(mesh.x) - 1, even))]
     for load in elastic.beam.loads:
         if isinstance(load, PointLoad):
             station = mesh.station(load.x)

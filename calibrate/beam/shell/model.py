@@ -39,7 +39,13 @@ class ShellModel:
         file = self.elastic.file
         if file.ultimate is None or section_class(file) < 3:
             return math.inf
-        return file.ultimate.f_y * self.elastic.profile.properties["W_y"] / self.M_max
+        return file.ultimate.f_y / nominal_stress(self.elastic, self.elastic.profile.properties["W_y"])
+
+
+def nominal_stress(elastic: ElasticAnalysis, W: float) -> float:
+    """Return N/A + M/W under the loads as given, where the moment is largest."""
+    assert elastic.buckling is not None
+    return float(elastic.file.axial_force / elastic.profile.properties["A"] + abs(elastic.buckling.M_max) / W)
 
 
 def shell_model(elastic: ElasticAnalysis) -> ShellModel:
@@ -54,12 +60,12 @@ def shell_model(elastic: ElasticAnalysis) -> ShellModel:
     stress = local_buckling_stress(
         sizes.shape, sizes.h, sizes.b, sizes.t_w, sizes.t_f, flange.E, flange.E_T, flange.G, flange.nu_LT
     )
-    local_estimate = float(stress) * elastic.profile.properties["W_y"] / abs(buckling.M_max)
+    local_estimate = float(stress) / nominal_stress(elastic, elastic.profile.properties["W_y"])
 
     length = section.h_w / _ELEMENTS_IN_A_DEPTH
     carried = buckling.load_factor
     if file.ultimate:
-        carried = min(carried, file.ultimate.f_y * section.W_pl / abs(buckling.M_max))
+        carried = min(carried, file.ultimate.f_y / nominal_stress(elastic, section.W_pl))
     if local_estimate > _FAR * carried and not file.shell.local_imperfection:
         spans = max(len(file.supports) - 1, 1)
         length = max(length, file.length / spans / _ELEMENTS_IN_A_SPAN)

@@ -25,9 +25,9 @@ def check_scope(elastic: ElasticAnalysis) -> None:
 
 
 def section_class(file: BeamFile) -> int:
-    """Return the class in bending of a file with [ultimate]."""
+    """Return the class of a file with [ultimate]."""
     assert file.ultimate is not None
-    return governing_plate(i_section(file), file.ultimate.f_y, compressed=False).section_class
+    return governing_plate(i_section(file), file.ultimate.f_y, compressed=file.ultimate.axial_force > 0).section_class
 
 
 def _section_faults(file: BeamFile) -> Iterator[str]:
@@ -70,7 +70,12 @@ def _analysis_faults(elastic: ElasticAnalysis) -> Iterator[str]:
     if file.sweep:
         yield "is run for one beam, not for a sweep. Leave out the sweep, or use calibrate simulate."
     if file.ultimate and file.ultimate.axial_force:
-        yield "takes no axial_force. Columns are analysed by the beam elements, without --shell."
+        if not file.loads or file.ultimate.buckling_axis == "y":
+            yield "takes axial_force only for a beam-column that can twist. Analyse a column without --shell."
+        if file.ultimate.bow_shape == "mode":
+            yield 'takes axial_force only with a sine bow. Write bow_shape = "sine" under [ultimate].'
+        if file.second_order:
+            yield "takes axial_force only for the ultimate load. Leave out [second_order]."
     if file.ultimate and not bow_of(file.ultimate).size:
         yield "needs a bow under [ultimate], since a straight model would never buckle. Give one, such as L/1000."
     if not elastic.buckling:

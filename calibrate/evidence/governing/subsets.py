@@ -21,6 +21,7 @@ class Subset:
     V_delta: float
     gamma_M_star: float
     """With the fractile factors of its group. Where the group has none, it is that of the whole series."""
+    V_r: float
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Subsets:
         bands = np.full(len(parts.n), None)
         if series.bands is not None:
             bands[parts.codes] = np.array(series.band_names, dtype=object)[series.bands]
-        columns = (self.groups, bands, parts.n, parts.b, parts.V_delta, self.factors)
+        columns = (self.groups, bands, parts.n, parts.b, parts.V_delta, self.factors, parts.V_r)
         return [Subset(names[group], *rest) for group, *rest in zip(*(c.tolist() for c in columns), strict=True)]
 
 

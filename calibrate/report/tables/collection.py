@@ -33,6 +33,7 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
         results.prior(findings),
         models.ratios(findings),
         results.ranking(findings),
+        models.curves_compared(findings),
         models.predictions(findings),
         *fit_tables(findings),
         curves.fits(findings),

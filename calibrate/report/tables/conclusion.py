@@ -2,7 +2,7 @@
 
 from calibrate.output.table import ResultTable
 from calibrate.output.text import count, sentences
-from calibrate.report.wording import remedy
+from calibrate.report.wording import failed_cases, remedy
 from calibrate.study.result import Findings
 
 
@@ -47,6 +47,7 @@ def validity(findings: Findings) -> ResultTable | None:
         for one in findings.conclusion.validity.ranges
     ]
     note = "The tests with a result cover these ranges. They say nothing about members outside them."
+    note = sentences(note, failed_cases(findings.conclusion.cases))
     return ResultTable.of("validity", "The range of validity", rows, note) if rows else None
 
 

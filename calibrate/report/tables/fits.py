@@ -35,14 +35,21 @@ def _rule_sentence(findings: Findings) -> str | None:
     if not (rules := better_rules(findings)):
         return "Keep the stated rule: no fitted one is found that leaves more design resistance."
     first, *others = rules
+    if not first.parameters and (safe := [rule for rule in others if rule.parameters]):
+        first, others = safe[0], [rule for rule in rules if rule is not safe[0]]
     if not first.parameters:
         return f"No rule is recommended. {first.remark}"
     alternatives = (
-        f"With the proposed factor, take {_values(rule, findings)}." if rule.parameters else rule.remark
+        f"With {_named_factor(rule, findings)}, take {_values(rule, findings)}." if rule.parameters else rule.remark
         for rule in others
     )
     rule = f"Recommended for the tested range: {_values(first, findings)} with the factor {first.gamma_M_star:g}."
     return sentences(rule, *alternatives)
+
+
+def _named_factor(rule: RecommendedRule, findings: Findings) -> str:
+    is_proposed = rule.fixed_factor == findings.conclusion.proposed
+    return "the proposed factor" if is_proposed else f"the factor {rule.fixed_factor:g}"
 
 
 def _constants_sentence(findings: Findings) -> str | None:

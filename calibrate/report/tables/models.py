@@ -3,9 +3,11 @@
 import pandas as pd
 
 from calibrate.output.table import ResultTable
-from calibrate.output.text import rounded_up
+from calibrate.output.text import rounded_up, sentences
 from calibrate.report.wording import with_unit
+from calibrate.study.conclusion.acceptance import acceptance
 from calibrate.study.conclusion.wording import BASES
+from calibrate.study.factors.bands import band_names
 from calibrate.study.factors.groups import RatioStatistics
 from calibrate.study.ranking import RankedModel
 from calibrate.study.result import Findings
@@ -38,6 +40,40 @@ def _ratio_row(
         "Annex D": annex_d,
         "Needed": rounded_up(factor),
     }
+
+
+def curves_compared(findings: Findings) -> ResultTable | None:
+    """Return, where [fit] fixes several factors, each buckling rule's α in each group: as stated, and as needed."""
+    study, alpha = findings.study, findings.model.symbols.alpha
+    if not (study.fit and study.fit.fixed_factors):
+        return None
+    ranked = {(one.group, one.model): one for one in findings.ranking if one.stated_alpha}
+    bands = [band for band in band_names(study.proposal) if any(s.band == band for s in findings.conclusion.subsets)]
+    rows = []
+    for one in filter(None, (ranked.get((g.name, title)) for g in findings.groups for title in findings.predictions)):
+        by_band, accepted = {each.band: each.gamma_M_star for each in one.subsets}, acceptance(one.subsets, None)
+        rows.append(
+            {
+                "Group": one.group,
+                "Model": one.model,
+                f"Stated {alpha}": " to ".join(dict.fromkeys(f"{end:.2f}" for end in one.stated_alpha or ())),
+                **{band: by_band.get(band) for band in bands},
+                "Needed": rounded_up(one.factor),
+                **({"Accepted": accepted and rounded_up(accepted.least_factor)} if study.proposal.acceptance else {}),
+                **{
+                    f"{alpha} for {factor}": "none" if value is None else f"{value:.2f}"
+                    for factor, value in one.alpha_by_factor.items()
+                },
+            }
+        )
+    note = sentences(
+        f"A band's column holds Annex D's γ_M* for the stated {alpha}.",
+        f"The factor needed is by {BASES[findings.conclusion.basis]}.",
+        study.proposal.acceptance and '"Accepted" is the least factor within SAFEBRICTILE\'s limit (unconfirmed).',
+        f'The last columns give the least {alpha} that is safe with a factor, in that model\'s formula; "none" means '
+        "that no value is.",
+    )
+    return ResultTable.of("curves-compared", f"The stated and the recommended {alpha}", rows, note) if rows else None
 
 
 def predictions_frame(findings: Findings) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from calibrate.errors import Notice
 from calibrate.evidence.governing import Governing, Workings, governing_of
 from calibrate.evidence.governing.workings import Basis
 from calibrate.output.text import rounded_up
+from calibrate.study.conclusion.acceptance import acceptance
 from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
@@ -21,6 +22,7 @@ from calibrate.study.conclusion.record import Below, Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
 from calibrate.study.conclusion.uneven_scatter import uneven_scatter
 from calibrate.study.conclusion.wording import conclusion_sentences
+from calibrate.study.data.cases import covered, flag_notices, simulated_cases
 from calibrate.study.data.labels import OVERALL
 from calibrate.study.data.laboratories import laboratory_notices
 from calibrate.study.factors.groups import AnnexDGroup
@@ -54,7 +56,8 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
     annex_d = float(np.fmax.reduce([kind.series.annex_d.gamma_M_star for kind in kinds]))
     subsets = [subset for kind in usable for subset in kind.subsets.records]
     below = _below(tests, factor, proposed, kinds[0].series.probability)
-    is_unsure = bool((below and below.too_many) or (selection.simulated.any() and not error) or validity.not_covered)
+    is_partial = validity.not_covered or not validity.ranges
+    is_unsure = bool((below and below.too_many) or (selection.simulated.any() and not error) or is_partial)
     conclusion = Conclusion(
         gamma_M_star=factor,
         proposed=proposed,
@@ -75,7 +78,10 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
         doubt=doubted,
         factors=study.proposal.factors | ({name: solved_factor(all_tests, groups, name)} if name else {}),
         solved_for=name,
+        cases=simulated_cases(selection),
+        acceptance=acceptance(subsets, proposed) if study.proposal.acceptance else None,
     )
+    notices += flag_notices(selection)
     shown = governed if governed and not governed[0].obstacle else []
     if usable:
         notices += laboratory_notices(study, selection, _errors(usable, len(selection)))
@@ -129,11 +135,13 @@ def _validity(tests: Tests, resistances: Resistances, kinds: Sequence[Workings])
     if not enough:
         return Validity([], [], not_covered)
     rows, unit = np.concatenate([series.tests for series in enough]), resistances.unit
+    rows = rows[covered(resistances.main.selection)[rows]]
     numbers = {} if tests.slenderness is None else {"slenderness": (tests.slenderness, "")}
     numbers["r_t"] = tests.sample.r_t / unit.factor, unit.label
     numbers |= {name: (one.values, one.unit) for name, one in tests.variables.items() if name not in numbers}
     ranges = [
         Range(name, float(values[rows].min()), float(values[rows].max()), label)
         for name, (values, label) in numbers.items()
+        if rows.size
     ]
     return Validity(ranges, [name for series in enough for name in series.groups], not_covered)

@@ -29,10 +29,17 @@ def factors_by_group(kinds: Sequence[Workings], basis: Basis) -> dict[str, float
 
 def needed_factors(all_tests: AllTests, groups: Sequence[AnnexDGroup]) -> dict[str, float]:
     """Return the factor of each group and of all tests. `groups` may be calibrated for another rule."""
+    return factors_of(usable_workings(all_tests, groups), all_tests.study.proposal.basis)
+
+
+def usable_workings(all_tests: AllTests, groups: Sequence[AnnexDGroup]) -> list[Workings]:
+    """Return the kinds of result that are enough for a factor, the worst first."""
     study, main = all_tests.study, all_tests.main
     if doubt(study, groups, main):
-        return {}
+        return []
     kinds = all_tests.workings(recalibrated(groups, main.sample, study.annex_d.rules()))
-    usable = [kind for kind in worst_first(kinds, study.proposal.basis) if kind.obstacle != "tests"]
-    whole = usable[0].factor(study.proposal.basis) if usable else math.nan
-    return factors_by_group(usable, study.proposal.basis) | {OVERALL: whole}
+    return [kind for kind in worst_first(kinds, study.proposal.basis) if kind.obstacle != "tests"]
+
+
+def factors_of(usable: Sequence[Workings], basis: Basis) -> dict[str, float]:
+    return factors_by_group(usable, basis) | {OVERALL: usable[0].factor(basis) if usable else math.nan}

@@ -8,6 +8,8 @@ from calibrate.evidence.governing import Governing
 from calibrate.evidence.governing.subsets import Subset
 from calibrate.evidence.governing.workings import Basis
 from calibrate.evidence.simulation_error import SimulationError
+from calibrate.study.conclusion.acceptance import Acceptance
+from calibrate.study.data.cases import SimulatedCases
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Validity:
-    """What the tests with a result cover."""
+    """What the tests with a result cover, but for the ends where many simulated cases fail."""
 
     ranges: Sequence[Range]
     """The slenderness, if the rule has one; r_t; and each input that varies."""
@@ -75,6 +77,10 @@ class Conclusion:
     factors: Mapping[str, float] = field(default_factory=dict)
     """On the materials: the proposed ones, and the one that was solved for, which is NaN if there is none."""
     solved_for: str | None = None
+    cases: SimulatedCases | None = None
+    """How many simulated cases failed or are flagged, where the study names their columns."""
+    acceptance: Acceptance | None = None
+    """Where the study asks for it."""
 
     @property
     def reason(self) -> str | None:

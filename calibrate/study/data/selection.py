@@ -24,6 +24,7 @@ from calibrate.tables import Column
 from calibrate.tables.units import Dimension
 
 STOPPED = "stopped before failure, so it gives only a lower bound"
+FAILED = "the simulation gave no result"
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Selection:
     """r_e's column, unless it is a formula."""
     sources: tuple[Column, ...] = ()
     """The columns that r_e is computed from."""
+    failed: "Selection | None" = None
+    """The simulated cases without a result. They are among those left out."""
 
     def __len__(self) -> int:
         return len(self.table_rows)
@@ -93,11 +96,13 @@ class Selection:
     def noting(self, *notices: Notice) -> Self:
         return replace(self, notices=(*self.notices, *notices))
 
-    def without(self, mask: Mask, reasons: str | Labels, *, with_remarks: bool = True) -> Self:
-        """Leave out the marked rows, for one reason or for one each."""
+    def without(
+        self, mask: Mask, reasons: str | Labels, *, with_remarks: bool = True, remarks_from: str | None = None
+    ) -> Self:
+        """Leave out the marked rows, for one reason or for one each. The remarks are by default the study's."""
         if not mask.any():
             return self
-        table, name, rows = self.loaded.table, self.loaded.study.data.remarks, self.table_rows[mask]
+        table, name, rows = self.loaded.table, remarks_from or self.loaded.study.data.remarks, self.table_rows[mask]
         criteria = texts = np.broadcast_to(np.asarray(reasons, dtype=object), len(rows))
         if name and with_remarks:
             remarks = column_of(self.loaded, name, "data.remarks").text[rows].astype(object)
@@ -150,7 +155,7 @@ def _selected(loaded: LoadedStudy) -> tuple[Selection, Repeats]:
     selection = meeting_the_condition(_without_the_excluded(everything, excluded), on_derived=False)
     # The reader's own warning of equal rows cannot tell replicates from repeats.
     of_the_table = [notice for notice in loaded.table.warnings_for(selection.table_rows) if notice.code != CODE]
-    selection = _with_simulations(_with_results(selection))
+    selection = _with_simulations(_with_results(_without_the_failed(selection)))
     repeats = Repeats.among(loaded, everything.ids, selection.table_rows, selection.simulated, excluded)
     dropped = np.isin(selection.table_rows, repeats.rows[repeats.dropped])
     selection = selection.without(dropped, repeats.reasons, with_remarks=False)
@@ -189,6 +194,15 @@ def _without_the_excluded(selection: Selection, excluded: Exclusions) -> Selecti
     for found in excluded.found.values():
         selection = selection.without(np.isin(selection.table_rows, found.rows), found.reason)
     return selection
+
+
+def _without_the_failed(selection: Selection) -> Selection:
+    settings = selection.loaded.study.simulation
+    if not (settings and settings.failure):
+        return selection
+    failed = column_of(selection.loaded, settings.failure, "simulation.failure").text[selection.table_rows] != ""
+    cases = replace(selection[failed], simulated=np.ones(failed.sum(), dtype=bool))
+    return replace(selection.without(failed, FAILED, remarks_from=settings.failure), failed=cases)
 
 
 def meeting_the_condition(selection: Selection, *, on_derived: bool) -> Selection:

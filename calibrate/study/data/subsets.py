@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.formulas.tree import COMPARISONS, CONDITIONS, Term
 from calibrate.remedies import Remedy
 from calibrate.study.data.labels import column_of, joined_labels
-from calibrate.study.data.selection import RowValues, Selection, derived_names, evaluate_rows
+from calibrate.study.data.selection import RowValues, Selection, derived_names, evaluate_rows, meeting_the_condition
 from calibrate.study.graph.amounts import amount_term, expression_term
 from calibrate.study.settings import Constant
 from calibrate.tables import describe_dimension
@@ -23,15 +24,23 @@ _KEY = "data.group_by"
 
 def in_groups(selection: Selection) -> Selection:
     """Return the tests with the name of each one's group."""
-    loaded, data = selection.loaded, selection.loaded.study.data
+    loaded, data, failed = selection.loaded, selection.loaded.study.data, selection.failed
     for name in data.ranges.keys() - set(data.group_by):
         hint = suggestion(name, data.group_by) if data.group_by else ""
         raise InputError(f"{loaded.place('data.ranges')}: {name} is not in group_by. Add it there. {hint}".strip())
+    is_mixed = bool(selection.simulated.any() and not selection.simulated.all())
+    if failed:
+        with suppress(InputError):  # The model may refuse what the simulation has. They then count for every group.
+            failed = _grouped(meeting_the_condition(failed, on_derived=True), is_mixed=is_mixed)
+    return replace(_grouped(selection, is_mixed=is_mixed), failed=failed)
+
+
+def _grouped(selection: Selection, *, is_mixed: bool) -> Selection:
     labels = {}
-    for text in data.group_by:
+    for text in selection.loaded.study.data.group_by:
         selection, labels[text] = _labels(selection, text)
     groups, notices = joined_labels(labels, len(selection))
-    return replace(selection.noting(*notices), groups=_apart_from_simulations(groups, selection))
+    return replace(selection.noting(*notices), groups=_apart_from_simulations(groups, selection) if is_mixed else groups)
 
 
 def _labels(selection: Selection, text: str) -> tuple[Selection, Labels]:
@@ -103,8 +112,6 @@ def _limit(selection: Selection, name: str, found: RowValues, limit: Constant) -
 
 def _apart_from_simulations(groups: Labels, selection: Selection) -> Labels:
     simulated = selection.simulated
-    if simulated.all() or not simulated.any():
-        return groups
     if not selection.loaded.study.data.group_by:
         return np.where(simulated, "Simulations", "Tests").astype(object)
     return np.where(simulated, groups + " (simulated)", groups)

@@ -5,9 +5,11 @@ from collections.abc import Container, Iterator
 import numpy as np
 
 from calibrate.annex_d.resistance import correction_factor
+from calibrate.arrays import Indices
 from calibrate.curves.families import FAMILIES
 from calibrate.errors import listing
 from calibrate.output.text import sentences
+from calibrate.study.data.cases import covered
 from calibrate.study.fits.search import Choice, Search, rounded_up
 from calibrate.study.graph.origins import Source
 from calibrate.study.prediction.curve_trials import CurveTrials
@@ -19,12 +21,14 @@ from calibrate.tables.units import base_unit
 _UNTESTED = np.linspace(0, 10, 201)
 _SYMBOLS = {"alpha": "α", "plateau": "λ_0", "beta": "β", "k_c": "k_c", "f_M": "f_M"}
 """As the families' formulas write them."""
+_NO_RANGE = "The rule has no range of validity: too many simulations fail at every slenderness."
 
 
 def write_clause(search: Search, choice: Choice) -> str:
     """Return the rule, its range of validity and, for a buckling curve, what holds outside that range."""
     prediction, groups = search.model.predict(choice.values), search.groups
-    covered = f" It covers {listing(groups, len(groups))}." if search.model.study.data.group_by else ""
+    rows = search.rows[covered(prediction.selection, groups)[search.rows]]
+    scope = f" It covers {listing(groups, len(groups))}." if search.model.study.data.group_by else ""
     factor = sentences(
         f"The partial factor is γ_M = {_written(choice.factor)}.",
         *(f"{name} is divided by {value:g}." for name, value in search.model.study.proposal.factors.items()),
@@ -34,25 +38,29 @@ def write_clause(search: Search, choice: Choice) -> str:
         for constant, value in zip(search.model.constants, choice.values, strict=True)
     }
     if (trials := CurveTrials.of(prediction)) is None:
+        ranges = ", ".join(_ranges(rows, prediction)) if rows.size else ""
         return sentences(
             f"The design resistance is R/γ_M, where R is {_model(prediction)}, from nominal values and",
             f"with {', '.join([*constants.values(), *_definitions(prediction, constants)])}. {factor}",
-            f"The rule is valid for {', '.join(_ranges(search, prediction)) or 'members like those tested'}.{covered}",
+            f"The rule is valid for {ranges or 'members like those tested'}.{scope}" if rows.size else _NO_RANGE,
         )
 
-    trials = trials[search.rows]
+    trials = trials[rows if rows.size else search.rows]
     section, (low, high) = trials.symbols.resistance, trials.tested
     shared = [
         (name, value) for name, value in trials.parameters().items() if name in _SYMBOLS and name not in trials.varying
     ]
     values = [f"{_SYMBOLS[name]} = {value:g}" for name, value in shared]
     values += [text for name, text in constants.items() if name not in _SYMBOLS]
-    return sentences(
+    rule = sentences(
         f"The design buckling resistance is χ·{section}/γ_M, where {FAMILIES[trials.family].formula}.",
         f"Here λ = √({section}/{section.replace('_R', '_cr')}) from nominal values, {', '.join(values)}. {factor}",
-        f"The rule is valid for {low:.2f} ≤ λ ≤ {high:.2f}.{covered}",
-        _outside(search, prediction, trials, choice.factor),
     )
+    if not rows.size:
+        return f"{rule} {_NO_RANGE}"
+    untested = "No test lies" if len(rows) == len(search.rows) else "Too many simulations fail"
+    outside = f"{untested} outside that range of λ{_least_factors(search, prediction, trials, choice.factor)}."
+    return f"{rule} The rule is valid for {low:.2f} ≤ λ ≤ {high:.2f}.{scope} {outside}"
 
 
 def _written(factor: float) -> str:
@@ -76,16 +84,16 @@ def _definitions(prediction: Prediction, fitted: Container[str]) -> Iterator[str
             yield f"{name} = {origin.given}"
 
 
-def _ranges(search: Search, prediction: Prediction) -> Iterator[str]:
+def _ranges(rows: Indices, prediction: Prediction) -> Iterator[str]:
     for name in varying_inputs(prediction):
-        values, dimension = prediction.measured[name][search.rows], prediction.model.builder.dimensions[name]
+        values, dimension = prediction.measured[name][rows], prediction.model.builder.dimensions[name]
         low, high = (
             np.format_float_positional(end, 4, fractional=False, trim="-") for end in (values.min(), values.max())
         )
         yield f"{low} ≤ {name} ≤ {high} {base_unit(dimension) if dimension else ''}".strip()
 
 
-def _outside(search: Search, prediction: Prediction, trials: CurveTrials, factor: float) -> str:
+def _least_factors(search: Search, prediction: Prediction, trials: CurveTrials, factor: float) -> str:
     rules, sample, parameters = search.model.study.annex_d.rules(), prediction.sample, trials.parameters()
     b = min(correction_factor(sample.r_e[part.rows], sample.r_t[part.rows], rules.b_estimator) for part in search.safe)
     low, high = trials.tested
@@ -95,6 +103,4 @@ def _outside(search: Search, prediction: Prediction, trials: CurveTrials, factor
     sides = {f"λ < {low:.2f}": grid <= low, f"λ > {high:.2f}": grid >= high}
     least = {side: rounded_up(needed[where].max()) for side, where in sides.items()}
     raised = [f"{_written(value)} for {side}" for side, value in least.items() if value > factor]
-    if not raised:
-        return "No test lies outside that range of λ."
-    return f"No test lies outside that range of λ; if the rule is used there, γ_M is at least {' and '.join(raised)}."
+    return f"; if the rule is used there, γ_M is at least {' and '.join(raised)}" if raised else ""

@@ -69,7 +69,7 @@ class Estimates:
         elif method == "target" and (target := self.model.study.target):
             yield self._target(f"γ_M* ≤ {target:g}", target)
         elif method == "recommended":
-            yield from map(self._recommended, self.rules)
+            yield from (replace(self._recommended(rule), fixed_factor=rule.fixed_factor) for rule in self.rules)
         elif self.imperfections:
             for basis, remark, beams in self.imperfections.estimates(self.group.rows):
                 yield replace(self._chosen(method, basis, [beam.alpha for beam in beams[:1]], remark), beams=beams)

@@ -28,8 +28,8 @@ from calibrate.study.settings.fit import FitMethod, FitSettings
 class Fits:
     by_group: Mapping[str, Sequence[Fit]] = field(default_factory=dict)
     recommended: Sequence[RecommendedRule] = ()
-    by_model: Mapping[tuple[str, str], Fit] = field(default_factory=dict)
-    """Where buckling models compete: each one's α, by the names of the group and the model."""
+    by_model: Mapping[tuple[str, str], Sequence[Fit]] = field(default_factory=dict)
+    """Where buckling models compete: each one's α by the first method, and for the fixed factors; by group and model."""
     notices: Sequence[Notice] = ()
 
 
@@ -55,11 +55,13 @@ def fit_constants(
     fits, rules = estimated(main, settings.methods)
     # A member's bow gives its α whatever the model, so that method is passed over.
     first, by_model = [method for method in settings.methods if method != "imperfections"][:1], {}
+    if settings.fixed_factors and first != ["recommended"]:
+        first.append("recommended")
     for prediction in resistances.predictions if main.curve and first and len(resistances.predictions) > 1 else ():
         if curve := _curve(prediction, settings):
             own = fits if prediction is resistances.main else estimated(adjustable(prediction, curve), first)[0]
             for name, found in own.items():
-                by_model[name, prediction.model.settings.title] = next(fit for fit in found if fit.method in first)
+                by_model[name, prediction.model.settings.title] = [fit for fit in found if fit.method in first]
     subject = main.curve.symbols.alpha if main.curve else f"The fit of {listing(settings.parameters)}"
     notices = [*left_out_notices(study, main.selection), *_fit_notices(subject, fits)]
     return Fits(_with_factors(main, fits), rules.of_the_study, by_model, notices)

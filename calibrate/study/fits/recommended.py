@@ -33,7 +33,8 @@ class Recommendations:
 def recommend(model: Adjustable) -> Recommendations:
     study, safe = model.study, safe_values(model)
     assert study.fit
-    factors = [study.fit.gamma_M_star] if study.fit.gamma_M_star else dict.fromkeys([None, study.proposal.gamma_M])
+    default = [study.fit.gamma_M_star] if study.fit.gamma_M_star else [None, study.proposal.gamma_M]
+    factors = dict.fromkeys(study.fit.fixed_factors or default)
 
     def choice(search: Search, fixed: float | None) -> Choice | None:
         if not search.safe:

@@ -73,6 +73,8 @@ class Fit:
     beams: Sequence[BeamImperfection] = ()
     clause: str = ""
     """A recommended rule, as a code would word it."""
+    fixed_factor: float | None = None
+    """For a recommended rule whose factor was not free."""
 
     @property
     def on_bound(self) -> bool:

@@ -100,6 +100,13 @@ class CurveTrials:
         medians = {name: float(np.median(values)) for name, values in self._nominal_parameters().items()}
         return medians | _given(alpha, plateau)
 
+    def alpha_range(self, rows: Indices) -> tuple[float, float] | None:
+        """Return the least and the largest stated α of these tests, if the curve has one."""
+        if "alpha" not in self.arguments:
+            return None
+        alphas = self.state(NOMINAL).arguments["alpha"][0, rows]
+        return float(alphas.min()), float(alphas.max())
+
     @property
     def varying(self) -> tuple[str, ...]:
         return tuple(name for name, values in self._nominal_parameters().items() if np.ptp(values) > 1e-9)

@@ -52,6 +52,11 @@ class FitSettings(SettingsTable):
         title="Target factor",
         description="The target, and the factor of a recommended rule. By default, the proposed factor.",
     )
+    fixed_factors: list[Annotated[float, Field(gt=0)]] = Field(
+        [],
+        title="Fixed factors",
+        description="Several factors, each of which gets a recommended rule. They take the place of the target there.",
+    )
     bow: str | None = Field(
         None,
         title="Measured bow",
@@ -72,6 +77,8 @@ class FitSettings(SettingsTable):
                 raise ValueError(f"the bounds of {name} leave it no room. Give the lower one first.")
         if "imperfections" in self.method and not {"alpha"} <= set(self.constants) <= {"alpha", "plateau"}:
             raise ValueError('the method "imperfections" gives only α_LT. Remove it, or remove parameters.')
+        if self.fixed_factors and "recommended" not in self.method:
+            raise ValueError('fixed_factors is for the method "recommended". Add that to method, or remove them.')
         if self.parameters and self.free_plateau:
             raise ValueError('free_plateau does not go with parameters. Add "plateau" to the parameters instead.')
         return self
@@ -113,6 +120,11 @@ class Proposal(SettingsTable):
         title="Basis",
         description="The factor that the conclusion, the curves and the recommended rule follow: the governing one, "
         "Annex D's for the whole series, or Annex D's for the worst subset.",
+    )
+    acceptance: Literal["safebrictile"] | None = Field(
+        None,
+        title="Acceptance limit",
+        description="Also judge each subset by SAFEBRICTILE's limit, γ_M* ≤ f_a·γ_M. Its constants are unconfirmed.",
     )
 
     @model_validator(mode="after")

@@ -10,7 +10,7 @@ from calibrate.settings.validation import SettingsTable
 
 
 class SimulationSettings(SettingsTable):
-    """The error of the simulation that gave the simulated results: from pairs, or stated."""
+    """The simulation that gave the simulated results: its error, from pairs or stated, and how its cases ended."""
 
     counterpart: str | None = Field(
         None,
@@ -37,6 +37,20 @@ class SimulationSettings(SettingsTable):
     gamma_FE: float | None = Field(
         None, gt=0, title="Factor γ_FE", description="A factor by which each simulated result is divided."
     )
+    failure: str | None = Field(
+        None,
+        title="Failed cases",
+        description="The column that says why a case has no result. Such rows are excluded, and counted.",
+    )
+    flag: str | None = Field(
+        None, title="Flagged results", description="The column that says why no structure could use a result."
+    )
+    planned_slenderness: str | None = Field(
+        None,
+        title="Planned slenderness",
+        description="The column with the slenderness that each case was planned for. "
+        "The range of validity leaves out those at its ends where more than a quarter of the cases fail.",
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -44,4 +58,6 @@ class SimulationSettings(SettingsTable):
             raise ValueError("give mean and cov together.")
         if sum(way is not None for way in (self.counterpart, self.mean, self.gamma_FE)) > 1:
             raise ValueError("give only one of counterpart, gamma_FE, and mean with cov.")
+        if self.planned_slenderness and not self.failure:
+            raise ValueError("planned_slenderness has no effect without failure. Name that column too, or remove it.")
         return self

@@ -64,6 +64,8 @@ class Study(SettingsTable):
             raise ValueError("two of the models have the same name. Give each its own label.")
         if self.fit and "target" in self.fit.method and self.target is None:
             raise ValueError('the method "target" needs its target. Add gamma_M_star = 1.1, say, under [fit].')
+        if self.simulation and (self.simulation.failure or self.simulation.flag) and not self.data.simulated:
+            raise ValueError("failure and flag under [simulation] are for simulations. Add simulated under [data].")
         return self
 
     def __repr__(self) -> str:

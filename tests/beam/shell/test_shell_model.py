@@ -161,7 +161,8 @@ def test_what_the_model_cannot_represent_is_refused(frp, changes, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"ultimate": {"f_y": 235, "axial_force": 100}}, "no axial_force"),
+        ({"ultimate": {"f_y": 235, "axial_force": 100}}, "only with a sine bow"),
+        ({"ultimate": {"f_y": 235, "axial_force": 100, "buckling_axis": "y"}}, "a beam-column that can twist"),
         ({"ultimate": {"f_y": 235}, "section": CHANNEL | {"shape": "I", "b": 200}}, "class 4 needs local_imp"),
         ({"ultimate": {"f_y": 235, "bow": 0}}, "needs a bow"),
         ({"ultimate": {"f_y": 235}, "section": CHANNEL}, "I-sections only"),
