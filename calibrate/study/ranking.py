@@ -99,7 +99,7 @@ def rank_models(
 
 
 def _with_fits(model: RankedModel, fits: Sequence[Fit]) -> RankedModel:
-    model = replace(model, alpha_by_factor={f"{fit.fixed_factor:g}": fit.alpha for fit in fits if fit.fixed_factor})
+    model = replace(model, alpha_by_factor={str(fit.fixed_factor): fit.alpha for fit in fits if fit.fixed_factor})
     if not fits or fits[0].alpha is None:
         return model
     return replace(model, alpha=fits[0].alpha, fitted_gamma_M_star=fits[0].gamma_M_star)
