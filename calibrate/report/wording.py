@@ -75,7 +75,8 @@ def failed_cases(cases: SimulatedCases | None) -> str:
         for is_covered in (False, True)
     )
     return sentences(
-        f"Of {count(cases.total, 'simulated case')}, {cases.failed:,} failed and {cases.flagged:,} gave a flagged result.",
+        f"Of {count(cases.total, 'simulated case')}, {cases.failed:,} failed",
+        f"and {cases.flagged:,} gave a flagged result.",
         f"The range leaves out λ = {listing(ends, len(ends))}, where many fail." if ends else "",
         f"Many fail inside the range, at λ = {listing(inner, len(inner))}." if inner else "",
     )
@@ -100,8 +101,9 @@ def acceptance(findings: Findings) -> str:
     where = f" for {name}" if (name := subset_name(subset)) else ""
     judged = f", so {proposed:g} is {'' if found.is_accepted else 'not '}accepted" if proposed else ""
     return (
-        f"SAFEBRICTILE's acceptance limit (unconfirmed), on Annex D alone, asks for a factor of "
-        f"{format_needed(found.least_factor)} (γ_M* = {subset.gamma_M_star:.3f} over f_a = {found.f_a:.3f}{where}){judged}."
+        "SAFEBRICTILE's acceptance limit (unconfirmed), on Annex D alone, asks for a factor of "
+        f"{format_needed(found.least_factor)} (γ_M* = {subset.gamma_M_star:.3f} over f_a = {found.f_a:.3f}{where})"
+        f"{judged}."
     )
 
 

@@ -79,6 +79,20 @@ def test_the_length_gives_the_slenderness_by_the_closed_forms(cases):
     assert np.pi**2 * 210e3 * 604e4 / L**2 == pytest.approx(5380 * 355, rel=0.002)
 
 
+@pytest.mark.parametrize("ratio", [0.2, 3])
+def test_a_beam_column_has_its_ratio_and_its_slenderness_by_the_closed_form(cases, ratio):
+    # The tables' values again, and I_y 8,356 cm⁴. It buckles where M² = i_p²·(N_z − N)·(N_T − N).
+    (case,) = cases(f"{GRID}axial_ratios = {ratio}")
+    values = specimen_of(case, nominal_member(case)).values
+    L, e, N = values["L"], values["e"], values["critical"]
+    assert e == pytest.approx(628e3 / 5380 / ratio, rel=0.002)
+    assert [values["resistance"], N] == pytest.approx([5380 * 355 * ratio / (1 + ratio)] * 2, rel=0.003)
+    polar, euler = (8356e4 + 604e4) / 5380, np.pi**2 * 210e3 / L**2
+    torsional = (81e3 * 19.8e4 + euler * 126e9) / polar
+    roots = np.roots([1 - e**2 / polar, -euler * 604e4 - torsional, euler * 604e4 * torsional])
+    assert roots[roots > 0].min() == pytest.approx(N, rel=0.005)
+
+
 def test_other_materials_take_their_slenderness_from_sigma_loc(cases):
     (case,) = cases(FRP)
     specimen = specimen_of(case, nominal_member(case))
@@ -118,6 +132,11 @@ def test_a_sample_scales_the_nominal_member_and_keeps_its_length(cases):
         (f"{GRID}samples = 2\n[variables.fy]\ncov = 0.1", 'Did you mean "f_y"'),
         (f"{GRID}[beam]\nlength = 4000", "which the slenderness and the loading set"),
         (f"{GRID}[beam.ultimate]\nf_y = 400", "Keep one"),
+        (f'{GRID}[beam.ultimate]\naxial_force = "500 kN"', r"write axial_ratios = \[0.5, 1, 2\] under \[plan\]"),
+        (f"{GRID}axial_ratios = 0", "key plan.axial_ratios"),
+        (f'{GRID}axial_ratios = 1\nengine = "shells"', 'beam-columns need engine = "beams"'),
+        (f"{GRID}axial_ratios = 1".replace("uniform-moment", "column-z"), "loadings that bend the member"),
+        (f"{GRID}axial_ratios = 1\n[beam.section]\nb_bottom = 100", "is for equal flanges"),
         (f"{GRID}[beam.ultimate]\nbows = 4", "key ultimate.bows"),
         (f"{GRID}[loadings.uniform-load]\nloads = []", "is built in"),
         (FRP.replace("shells", "beams"), "is for steel"),

@@ -15,6 +15,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import tomlkit
 
 from calibrate.beam import run_beam
 from calibrate.beam.analyses.elastic import analyse_elastic
@@ -23,6 +24,7 @@ from calibrate.curves.families import general
 from calibrate.errors import InputError
 from calibrate.simulate import WORKBOOK, engines, simulate, simulation_text, workers, write_simulation
 from calibrate.simulate.store import FINISHED, finished_cases
+from calibrate.study.examples import example_files
 
 PLAN = """title = "=A plan"
 [plan]
@@ -136,6 +138,8 @@ def test_the_study_fits_both_editions_and_leaves_the_simulation_whole(done, cli)
     assert results["settings"]["data"]["simulated"] is True
     assert [model["edition"] for model in results["settings"]["models"]] == ["2005", "2022"]
     assert ["buckle locally" in test["reason"] for test in results["excluded"]] == [True] * 6
+    assert (results["conclusion"]["cases"]["total"], results["conclusion"]["cases"]["failed"]) == (12, 6)
+    assert "missing-values" not in [warning["code"] for warning in results["warnings"]]
     fitted = {model["model"]: model["alpha"] for model in results["ranking"]}
     # From curve a0 to beyond curve c.
     assert fitted == {f"EN 1993-1-1:{year}": pytest.approx(0.35, abs=0.25) for year in (2005, 2022)}
@@ -180,6 +184,40 @@ def test_the_command_for_columns_writes_a_study_that_runs(small, cli):
 
 
 @pytest.mark.slow
+def test_beam_columns_go_to_their_rule_and_the_plan_s_keys_to_the_study(text_file, cli):
+    plan = SMALL.replace("column-z", "uniform-load").replace("0.6, 1.0, 1.4, 1.8", "0.8, 1.1")
+    plan += "axial_ratios = [0.5, 2]\n[study]\ndata.group_by = []\nproposal.gamma_M = 1.1"
+    cli("simulate", text_file(plan, "plan.toml"), "--workers", 1)
+    table = sheet(Path("outputs/plan"))
+    # IPE 200 as the tables have it: A 28.5 cm², W_pl 221 cm³.
+    assert list(table["e [mm]"] * table["axial_ratio"]) == pytest.approx([221e3 / 2850] * 4, rel=0.005)
+    assert "warnings" not in table
+    results = cli("run", "outputs/plan/study.toml", "--json", "--outputs", "json").json
+    assert {model["name"] for model in results["settings"]["models"]} == {"en1993-beam-column"}
+    assert results["conclusion"]["proposed"] == 1.1
+    (group,) = results["groups"]
+    assert [test["r_e"] for test in group["tests"]] == pytest.approx(list(table["N_u [kN]"]))
+    assert [test["r_t"] for test in group["tests"]] == pytest.approx(list(table["N_u [kN]"]), rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_part_of_the_example_steel_curves_gives_the_committee_s_table(text_file, cli):
+    plan = tomlkit.parse(example_files("steel-curves")["plan.toml"])
+    profiles = ["IPE 200", "IPE 600", "I 400×200", "I 600×200"]
+    plan["plan"].update(profiles=profiles, grades="S355", loadings="uniform-moment")
+    cli("simulate", text_file(tomlkit.dumps(plan), "plan.toml"), "--workers", 1)
+    assert cli("run", "outputs/plan/study.toml", "--outputs", "tables", "--out", "run").status == 0
+    table = pd.read_csv("run/tables/curves-compared.csv", dtype=str)
+    of_2005 = table[table["Model"] == "EN 1993-1-1:2005"].set_index("Group")
+    assert of_2005["Stated α_LT"].to_dict() == {
+        "curve a": "0.21",
+        "curve b": "0.34",
+        "curve c": "0.49",
+        "curve d": "0.76",
+    }
+    assert (table["α_LT for 1.0"].astype(float) > table["α_LT for 1.1"].astype(float)).all()
+
+
 def test_a_loading_of_ones_own_writes_a_study_that_runs(text_file, cli):
     own = '[loadings.tip]\nsupports = { x = 0, fix = ["in_plane_rotation", "lateral_rotation", "warping"] }\n'
     plan = text_file(

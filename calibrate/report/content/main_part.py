@@ -55,7 +55,8 @@ def _fitted_rule(material: Material) -> Iterator[Block]:
     findings = material.findings
     if findings.study.fit and not findings.recommended and (points := list(curve_points(findings))):
         yield Items(points)
-    yield from material.take("curves-compared")
+    if compared := material.take("curves-compared"):
+        yield from (*compared, *material.take_pictures("curves-", most=len(findings.groups)))
     yield from material.take_short("constants", _FEW_ROWS)
     yield from material.take_short("constant-fits", _FEW_ROWS)
 

@@ -96,7 +96,11 @@ def _further_tables(book: Book) -> Iterator[Sheet]:
     yield "Models", "", present(models.ratios(findings), results.ranking(findings))
     yield "Predictions", "", present(models.predictions(findings))
     tables = fit_tables(findings)
-    yield "Fits", "The fits" if tables else "", [*tables, *present(curve_tables.fits(findings))]
+    yield (
+        "Fits",
+        "The fits" if tables else "",
+        present(models.curves_compared(findings), *tables, curve_tables.fits(findings)),
+    )
     yield "Bows", "", [*present(curve_tables.imperfections(findings))]
     yield "Decision", "", [*present(curve_tables.decision_overview(findings))]
     yield "Decision in full", "", [*present(curve_tables.decisions(findings))]

@@ -14,7 +14,7 @@ from calibrate.report.highlights import governing_factor, overall_ranking
 from calibrate.report.tables import results
 from calibrate.report.tables.comparison import comparison_sentences
 from calibrate.report.tables.fits import clause, fit_sentence
-from calibrate.report.wording import simulation, stated_curve, valid_range, which_factor
+from calibrate.report.wording import acceptance, simulation, stated_curve, valid_range, which_factor
 from calibrate.report.workbook.book import Book, Page, text_width
 from calibrate.report.workbook.cells import (
     BAD,
@@ -203,7 +203,7 @@ def _conclusion(page: Page) -> None:
     findings, first = page.book.findings, page.row
     for sentence in findings.conclusion.sentences:
         page.paragraph(sentence, "conclusion" if page.row == first + findings.conclusion.lead else "text")
-    for sentence in filter(None, (valid_range(findings), simulation(findings))):
+    for sentence in filter(None, (valid_range(findings), simulation(findings), acceptance(findings))):
         page.paragraph(sentence)
     write_conclusion_status(page, range(first, page.row))
 

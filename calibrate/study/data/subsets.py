@@ -40,7 +40,9 @@ def _grouped(selection: Selection, *, is_mixed: bool) -> Selection:
     for text in selection.loaded.study.data.group_by:
         selection, labels[text] = _labels(selection, text)
     groups, notices = joined_labels(labels, len(selection))
-    return replace(selection.noting(*notices), groups=_apart_from_simulations(groups, selection) if is_mixed else groups)
+    return replace(
+        selection.noting(*notices), groups=_apart_from_simulations(groups, selection) if is_mixed else groups
+    )
 
 
 def _labels(selection: Selection, text: str) -> tuple[Selection, Labels]:

@@ -29,7 +29,7 @@ class Fits:
     by_group: Mapping[str, Sequence[Fit]] = field(default_factory=dict)
     recommended: Sequence[RecommendedRule] = ()
     by_model: Mapping[tuple[str, str], Sequence[Fit]] = field(default_factory=dict)
-    """Where buckling models compete: each one's α by the first method, and for the fixed factors; by group and model."""
+    """For rival buckling models: each one's α by the first method and for the fixed factors, by group and model."""
     notices: Sequence[Notice] = ()
 
 
