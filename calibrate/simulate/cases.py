@@ -45,7 +45,7 @@ class Case:
     @property
     def name(self) -> str:
         height = f"{self.height:g} mm" if isinstance(self.height, float) else self.height
-        ratio = self.axial_ratio and f"axial ratio {self.axial_ratio:g}"
+        ratio = f"axial ratio {self.axial_ratio:g}" if self.axial_ratio else None
         parts = self.profile, self.grade, self.loading, height, ratio, f"λ {self.slenderness}"
         return "/".join(filter(None, parts)) + (f"/sample {self.sample}" if self.sample else "")
 

@@ -123,7 +123,7 @@ def _model_notices(model: ShellModel) -> Iterator[Notice]:
     if file.axial_force:
         yield Notice(
             "shell-axial-force",
-            "All results by shells include axial_force, also their M_cr. Under an end moment, the model's end yields "
+            "Unlike the beam elements' M_cr, that by shells includes axial_force. Under an end moment, the end yields "
             "at about N/N_pl + M/M_pl = 1, so the ultimate load of a stocky member may be too low.",
         )
     if file.ultimate and file.section.r and not file.shell.junction:

@@ -56,7 +56,8 @@ def _fitted_rule(material: Material) -> Iterator[Block]:
     if findings.study.fit and not findings.recommended and (points := list(curve_points(findings))):
         yield Items(points)
     if compared := material.take("curves-compared"):
-        yield from (*compared, *material.take_pictures("curves-", most=len(findings.groups)))
+        yield from compared
+        yield from material.take_pictures("curves-", most=len(findings.groups))
     yield from material.take_short("constants", _FEW_ROWS)
     yield from material.take_short("constant-fits", _FEW_ROWS)
 
