@@ -21,7 +21,7 @@ from calibrate.study.result import Findings
 
 _FEW_ROWS = 8
 _MOST_ROWS = 16
-"""A longer table is cut, and is whole in an appendix."""
+"""A longer table is cut. It is whole in the workbook, and in the full report."""
 
 
 def main_part(material: Material, comparison: Comparison | None) -> list[tuple[str, str, Iterator[Block]]]:
@@ -55,6 +55,9 @@ def _fitted_rule(material: Material) -> Iterator[Block]:
     findings = material.findings
     if findings.study.fit and not findings.recommended and (points := list(curve_points(findings))):
         yield Items(points)
+    if compared := material.take("curves-compared"):
+        yield from compared
+        yield from material.take_pictures("curves-", most=len(findings.groups))
     yield from material.take_short("constants", _FEW_ROWS)
     yield from material.take_short("constant-fits", _FEW_ROWS)
 
