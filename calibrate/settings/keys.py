@@ -87,7 +87,7 @@ def keys_of(table: type[BaseModel]) -> Mapping[str, Key]:
         tables = list(filter(_is_table, parts))
         keys[field.alias or name] = Key(
             name=field.alias or name,
-            label=field.title or name,
+            label=field.title or (tables and _first_sentence(tables[0])) or name,
             help=field.description or "",
             unit=str(extra.get("unit", "")) if isinstance(extra, dict) else "",
             choices=tuple(choice for literal in literals for choice in typing.get_args(literal)),
@@ -126,6 +126,10 @@ def labels_along(root: type[BaseModel], dotted: str) -> list[str]:
             return [*labels, ".".join([part, *parts])]
         labels.append(part)
     return labels
+
+
+def _first_sentence(table: type[BaseModel]) -> str:
+    return " ".join((table.__doc__ or "").split()).partition(". ")[0].removesuffix(".")
 
 
 def _is_table(part: Any) -> bool:

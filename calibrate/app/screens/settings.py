@@ -75,7 +75,7 @@ def _table(
 
 def _fold(path: Keys, key: Key, table: type[BaseModel], stated: Any) -> Fold:
     if key.shape.table:
-        help = key.help or (table.__doc__ or "").strip().partition("\n")[0]
+        help = key.help or (table.__doc__ or "").strip().partition("\n")[0].removeprefix(f"{key.label}.")
         fold = _table(path, key.label, help, table, stated or {}, key.default)
         return replace(fold, is_on=stated is not None) if key.is_optional_table and not is_fixed(path) else fold
     members = list(_members(path, table, stated or ({} if key.shape.entry else [])))

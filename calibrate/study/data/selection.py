@@ -285,8 +285,7 @@ def _with_simulations(selection: Selection) -> Selection:
 def _with_lower_bounds(selection: Selection, formula: str) -> Selection:
     bounds = evaluate_rows(selection, formula, "data.lower_bound")
     if bounds.dimension != selection.dimension:
-        place = selection.loaded.place("data.lower_bound")
-        raise InputError(f"{place}: its unit is not of r_e's kind. Write it as r_e is written.")
+        raise selection.loaded.error("data.lower_bound", "its unit is not of r_e's kind. Write it as r_e is written.")
     bounded = np.isnan(selection.r_e) & ~np.isnan(bounds.values)
     r_e = np.where(bounded, bounds.values, selection.r_e)
     return replace(bounds.noted_in(selection), r_e=r_e, stopped=selection.stopped | bounded)

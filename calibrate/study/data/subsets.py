@@ -27,7 +27,7 @@ def in_groups(selection: Selection) -> Selection:
     loaded, data, failed = selection.loaded, selection.loaded.study.data, selection.failed
     for name in data.ranges.keys() - set(data.group_by):
         hint = suggestion(name, data.group_by) if data.group_by else ""
-        raise InputError(f"{loaded.place('data.ranges')}: {name} is not in group_by. Add it there. {hint}".strip())
+        raise loaded.error("data.ranges", f"{name} is not in group_by. Add it there. {hint}".strip())
     is_mixed = bool(selection.simulated.any() and not selection.simulated.all())
     if failed:
         with suppress(InputError):  # The model may refuse what the simulation has. They then count for every group.
@@ -59,8 +59,9 @@ def _labels(selection: Selection, text: str) -> tuple[Selection, Labels]:
     if found.values.dtype.kind in "OU":
         return selection, np.where(found.values == "", "", f"{text} " + found.values.astype(object))
     if np.any(found.values % 1 > 0):
-        raise InputError(
-            f"{loaded.place(loaded.key(_KEY))}: {text} is a number that differs from test to test.",
+        raise loaded.error(
+            _KEY,
+            f"{text} is a number that differs from test to test.",
             Remedy(
                 "Write a condition, or give the limits between its ranges, as in", "data.ranges", {text: [0.6, 1.0]}
             ),
@@ -96,19 +97,19 @@ def _ranges(selection: Selection, name: str, found: RowValues, limits: Sequence[
 def _limit(selection: Selection, name: str, found: RowValues, limit: Constant) -> tuple[float, str]:
     """Return the limit in N, mm and MPa, and as it is shown."""
     loaded, column = selection.loaded, found.builder.columns.get(found.target)
-    place = loaded.place(f"data.ranges.{name}")
+    key = f"data.ranges.{name}"
     term = amount_term(limit, loaded.table, by=(), unit=None, is_literal=True)
     if term.kind != "number" or not math.isfinite(term.value):
-        raise InputError(f'{place}: "{limit}" is no number. Write a limit like 0.6 or "4 m".')
+        raise loaded.error(key, f'"{limit}" is no number. Write a limit like 0.6 or "4 m".')
     if term.dimension is None:
         if column and column.unit and column.unit.factor != 1:
             unit = column.unit.label
-            raise InputError(f'{place}: {name} is in {unit}. Give each limit its unit, as in "{term.value:g} {unit}".')
+            raise loaded.error(key, f'{name} is in {unit}. Give each limit its unit, as in "{term.value:g} {unit}".')
         unit = base_unit(found.dimension) if found.dimension not in (None, NUMBER) else ""
         return term.value, f"{term.value:g} {unit}".strip()
     if term.dimension != (found.dimension or NUMBER):
         kind = describe_dimension(found.dimension) if found.dimension else "without a unit"
-        raise InputError(f'{place}: "{limit}" is {describe_dimension(term.dimension)}, but {name} is {kind}.')
+        raise loaded.error(key, f'"{limit}" is {describe_dimension(term.dimension)}, but {name} is {kind}.')
     return term.value, str(limit)
 
 

@@ -196,9 +196,7 @@ def new_builder(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
     variables, extra = loaded.study.variables | settings.variables, dict(settings.model_extra or {})
     if settings.name is None:
         for key in extra:
-            raise InputError(
-                f"{loaded.place(f'model.{key}')}: this key is unknown. {suggestion(key, ModelSettings.model_fields)}"
-            )
+            raise loaded.error(f"model.{key}", f"this key is unknown. {suggestion(key, ModelSettings.model_fields)}")
         return GraphBuilder(loaded.table, variables, loaded.study_name, results=results)
     try:
         model = built_in_model(settings.name)
@@ -206,16 +204,13 @@ def new_builder(loaded: LoadedStudy, settings: ModelSettings, results: Collectio
         raise InputError(f"{loaded.place('model.name')}: {error}") from None
     if "curve" in model.switches and str(extra.get("curve")) in STANDARD_CURVES:
         if "alpha" in extra:
-            raise InputError(
-                f"{loaded.place('model.curve')}: a curve's letter and alpha both set α_LT. Keep one of them."
-            )
+            raise loaded.error("model.curve", "a curve's letter and alpha both set α_LT. Keep one of them.")
         extra["alpha"] = extra.pop("curve")
     switches = {name: str(extra.pop(name, choices[0])) for name, choices in model.switches.items()}
     for name, choice in switches.items():
         if choice not in model.switches[name]:
-            raise InputError(
-                f'{loaded.place(f"model.{name}")}: "{choice}" is not a choice here. '
-                f"{suggestion(choice, model.switches[name])}"
+            raise loaded.error(
+                f"model.{name}", f'"{choice}" is not a choice here. {suggestion(choice, model.switches[name])}'
             )
     for name, value in extra.items():
         variables[name] = _with_constant(loaded, model, name, value, variables.get(name, Variable()))

@@ -65,9 +65,7 @@ class Imperfections:
         slenderness, imperfection = of_the_bows(builder, rows, list(bows.values()))
         eta_per_alpha = FAMILIES[trials.family].eta_per_alpha
         if eta_per_alpha is None:
-            raise InputError(
-                f'{loaded.place("fit.method")}: the curve "{trials.family}" has no imperfection term. Choose another.'
-            )
+            raise loaded.error("fit.method", f'the curve "{trials.family}" has no imperfection term. Choose another.')
         lever = eta_per_alpha(**{**trials.state(MEASURED).arguments, "slenderness": slenderness[np.newaxis]})[0]
         by_basis = {}
         for basis, key in bows.items():

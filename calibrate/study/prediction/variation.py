@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from calibrate.arrays import Array, Indices
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import suggestion
 from calibrate.study.graph.nodes import Graph, Values, values_at
 from calibrate.study.prediction.measurement import Measurement
 
@@ -79,21 +79,22 @@ def _correlation(measurement: Measurement, scattered: list[str]) -> Array | None
     known = [name for name, variable in variables.items() if variable.cov is not None or variable.sd is not None]
     pairs: dict[frozenset[str], float] = {}
     for name, variable in variables.items():
-        place = loaded.place(f"variables.{name}.correlation")
+        key = f"variables.{name}.correlation"
         for other, coefficient in variable.correlation.items():
             if name not in known:
-                raise InputError(f"{place}: {name} has no scatter. Give it cov or sd, or remove this key.")
+                raise loaded.error(key, f"{name} has no scatter. Give it cov or sd, or remove this key.")
             if other == name or other not in known:
                 hint = suggestion(other, [candidate for candidate in known if candidate != name])
-                raise InputError(f'{place}: "{other}" is no other variable with a scatter. {hint}')
+                raise loaded.error(key, f'"{other}" is no other variable with a scatter. {hint}')
             if pairs.setdefault(frozenset((name, other)), coefficient) != coefficient:
-                raise InputError(f"{place}: [variables.{other}] gives this pair another value. Keep one of them.")
+                raise loaded.error(key, f"[variables.{other}] gives this pair another value. Keep one of them.")
     if not any(pair.issubset(scattered) for pair in pairs):
         return None
     matrix = np.array([[pairs.get(frozenset((a, b)), float(a == b)) for b in scattered] for a in scattered])
     if np.linalg.eigvalsh(matrix)[0] < -_ROUNDING:
-        raise InputError(
-            f"{loaded.place('variables')}: no real variables can have all these correlations at once. A pair that is "
-            "not given has none. Give the missing pairs, or lower the coefficients."
+        raise loaded.error(
+            "variables",
+            "no real variables can have all these correlations at once. A pair that is "
+            "not given has none. Give the missing pairs, or lower the coefficients.",
         )
     return matrix
