@@ -21,6 +21,7 @@ from calibrate.report.outputs import OUTPUTS, Written, write_outputs
 from calibrate.report.results_json import fit_record, group_numbers, results_document
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
+from calibrate.report.tables.procedures import procedure_tables
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
 from calibrate.study.conclusion.record import Conclusion
@@ -58,7 +59,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         findings = self.findings
-        return notebook_html(findings.title, conclusion(findings), [results.factors(findings)], findings.warnings)
+        tables = [results.factors(findings), *procedure_tables(findings)]
+        return notebook_html(findings.title, conclusion(findings), tables, findings.warnings)
 
     def summary(self, *, verbose: bool = False) -> str:
         """Return what `calibrate run` prints, with or without --verbose."""
@@ -88,6 +90,14 @@ class Result:
     def overall(self) -> pd.Series:
         """The numbers of `groups` for all tests together, whether or not the study has groups."""
         return self.all_groups.iloc[-1]
+
+    @property
+    def procedures(self) -> dict[str, pd.DataFrame]:
+        """For each procedure beside Annex D, such as "aisi": its quantities, in the rows of `all_groups`."""
+        return {
+            key: pd.DataFrame.from_dict(dict(found.by_group), orient="index").rename_axis("name")
+            for key, found in self.findings.procedures.items()
+        }
 
     @property
     def intervals(self) -> pd.DataFrame:

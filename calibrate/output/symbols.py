@@ -17,15 +17,12 @@ def _pattern(symbols: Iterable[str]) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W{_EXPONENTS}])(?<![.$\\\"])(?:{choices})(?![^\W{_EXPONENTS}])")
 
 
-_ANY = _pattern(_SYMBOLS)
-
-
 class Symbols:
     """A symbol that is also part of one of the user's `names` is left alone, so that the name stays as written."""
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        taken = set(_ANY.findall("\n".join(names)))
-        self._pattern = _pattern(set(_SYMBOLS) - taken) if taken else _ANY
+    def __init__(self, names: Iterable[str] = (), further: Iterable[str] = ()) -> None:
+        known = {*_SYMBOLS, *(symbol for symbol in further if symbol.count("_") == 1)}
+        self._pattern = _pattern(known - set(_pattern(known).findall("\n".join(names))))
 
     def runs(self, text: str) -> Iterator[tuple[str, bool]]:
         """Return the text in pieces, each with whether it is a subscript."""

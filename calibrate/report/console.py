@@ -16,6 +16,7 @@ from calibrate.report.tables import comparison as changes
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
+from calibrate.report.tables.procedures import procedure_tables
 from calibrate.report.wording import simulation, stated_curve, tests_below, valid_range, verdict, which_factor
 from calibrate.study.comparison import Comparison
 from calibrate.study.data.selection import Exclusion
@@ -59,11 +60,15 @@ def opening_text(findings: Findings, *, verbose: bool) -> str:
     ]
     factors = replace(results.factors(findings), note="")
     if not verbose:
-        shown = factors.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
-        factors = replace(factors, frame=factors.frame[shown])
+        factors = _of_main_groups(factors, findings)
     return blocks(
         [paragraph(text) for text in opening if text], table_text(factors, titled=len(findings.study.all_models) > 1)
     )
+
+
+def _of_main_groups(table: ResultTable, findings: Findings) -> ResultTable:
+    shown = table.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
+    return replace(table, frame=table.frame[shown])
 
 
 def details_text(findings: Findings, *, verbose: bool) -> str:
@@ -71,6 +76,7 @@ def details_text(findings: Findings, *, verbose: bool) -> str:
     read = [*reading_lines(findings.readings, findings.excluded), *_defaults(findings)]
     return blocks(
         *(_all_numbers(findings) if verbose else _main_numbers(findings)),
+        *(table_text(table if verbose else _of_main_groups(table, findings)) for table in procedure_tables(findings)),
         [*read, *(warning_lines(findings.warnings) if verbose else _pressing_warnings(findings))],
     )
 

@@ -35,6 +35,7 @@ def results_document(findings: Findings) -> dict[str, Any]:
             fields_of(ranked) | {"mean_design_resistance": ranked.mean_design_resistance / factor}
             for ranked in findings.ranking
         ],
+        "procedures": {key: found.procedure for key, found in findings.procedures.items()},
         "excluded": findings.excluded,
         "warnings": [
             fields_of(notice) | {"keys": [remedy.key for remedy in notice.remedies]} for notice in findings.warnings
@@ -121,6 +122,7 @@ def _group(group: Group, findings: Findings) -> dict[str, Any]:
         "fits": [fit_record(fit) for fit in group.fits],
         "decisions": buckling.decisions if buckling else [],
         "evidence": group.evidence,
+        **{key: found.by_group[group.name] for key, found in findings.procedures.items()},
     }
     if findings.model.shows_phi:
         record |= {"phi": 1 / calibration.gamma_M, "phi_star": 1 / calibration.gamma_M_star}

@@ -15,6 +15,7 @@ from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.curves.records import Buckling
 from calibrate.study.data.selection import Exclusion
 from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.factors.procedures import ProcedureResult
 from calibrate.study.fits.records import Fit, RecommendedRule
 from calibrate.study.prediction.description import ModelSummary
 from calibrate.study.prediction.tests import Tests
@@ -62,6 +63,8 @@ class Findings:
     warnings: Sequence[Notice]
     departures: Sequence[str]
     """Each setting that departs from the standard's defaults, as a sentence."""
+    procedures: Mapping[str, ProcedureResult]
+    """Those beside Annex D, by the names of their tables in the study."""
     readings: Sequence[Reading]
     checksums: Sequence[Mapping[str, str]]
     files: Sequence[Path]

@@ -101,6 +101,7 @@ def _findings(
         excluded=run.resistances.main.selection.exclusions,
         warnings=[notice.worded(as_flag if loaded.from_flags else as_key) for notice in dict.fromkeys(notices)],
         departures=run.factors.departures,
+        procedures=run.factors.procedures,
         readings=loaded.table.readings,
         checksums=loaded.checksums(),
         files=loaded.files,

@@ -12,6 +12,7 @@ from calibrate.report.content.governing import governing_steps
 from calibrate.report.content.material import Material, table_block
 from calibrate.report.content.notices import messages
 from calibrate.report.content.opening import curve_points, key_points
+from calibrate.report.content.procedures import procedure_chapters
 from calibrate.report.content.steps import curve_lines, steps
 from calibrate.report.content.workings import case_of
 from calibrate.report.highlights import concluding_group
@@ -38,6 +39,7 @@ def main_part(material: Material, comparison: Comparison | None) -> list[tuple[s
         ("model", "The model", _model(material)),
         ("steps", "The calculation by Annex D", _calculation(material)),
         ("governing", "From Annex D to the governing factor", _governing(material)),
+        *procedure_chapters(material),
     ]
 
 

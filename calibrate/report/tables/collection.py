@@ -10,6 +10,7 @@ from calibrate.report.tables.comparison import comparison_tables
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
 from calibrate.report.tables.fits import fit_tables
+from calibrate.report.tables.procedures import procedure_tables
 from calibrate.report.wording import stated_curve
 from calibrate.study.comparison import Comparison
 from calibrate.study.result import Findings
@@ -31,6 +32,7 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
             for table in of_the_stated_curve
         ),
         results.prior(findings),
+        *procedure_tables(findings),
         results.ranking(findings),
         *fit_tables(findings),
         curves.fits(findings),
@@ -51,4 +53,6 @@ def _has_factors(table: ResultTable) -> bool:
 
 def symbols_of(findings: Findings) -> Symbols:
     tests = findings.tests
-    return Symbols([*tests.ids.tolist(), *(g.name for g in findings.groups), *(test.id for test in findings.excluded)])
+    names = [*tests.ids.tolist(), *(g.name for g in findings.groups), *(test.id for test in findings.excluded)]
+    further = [each.symbol for found in findings.procedures.values() for each in found.procedure.quantities.values()]
+    return Symbols(names, further)

@@ -40,6 +40,8 @@ class Book:
         self.labels = _distinct([group.name for group in findings.all_groups])
         """The names of `all_groups`, as their cells hold them."""
         self.pages: list[Page] = []
+        self.constants: dict[str, float] = {}
+        """The run's value of each constant that a reader may change, by its cell."""
         self.gaps: dict[int, list[Gap]] = {}
         self._file = io.BytesIO()
         font = {"font_name": "Arial", "font_size": _FONT_SIZE}
@@ -144,6 +146,14 @@ class Page:
             self.sheet.write_rich_string(row, column, value[0], value[1], value[2:], style)
         else:
             self.sheet.write_string(row, column, value, style)
+
+    def put_constant(self, column: int, value: float, *, least: float = -1e300) -> None:
+        """Write a number in the present row that a reader may change. The status line then says so."""
+        book = self.book
+        self.put(self.row, column, value, book.format("cell", "right", "input" if book.is_live else "text"))
+        book.constants[self.address(self.row, column)] = value
+        message = "Enter a number, without a unit." if least else "Enter a number, 0 or more."
+        self.allow(range(self.row, self.row + 1), range(column, column + 1), message, criteria=">=", value=least)
 
     def across(self, first: int, last: int, content: Any, style: Any) -> None:
         """Write one cell across several columns of the present row."""

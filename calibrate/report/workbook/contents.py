@@ -21,6 +21,7 @@ from calibrate.report.workbook.charts import ratio_chart, results_chart, rule_ch
 from calibrate.report.workbook.constants_sheet import write_constants
 from calibrate.report.workbook.curves_sheet import write_curves
 from calibrate.report.workbook.governing_sheets import write_governing
+from calibrate.report.workbook.procedure_sheet import write_procedure
 from calibrate.report.workbook.steps_sheet import write_steps
 from calibrate.report.workbook.summary_sheet import MOST_GROUPS, warnings_that_fit, write_groups, write_summary
 from calibrate.report.workbook.table_sheets import write_tables
@@ -59,6 +60,8 @@ def workbook_bytes(findings: Findings, comparison: Comparison | None = None) -> 
     governing = write_governing(book)
     if groups:
         write_groups(groups, lines)
+    for result in findings.procedures.values():
+        write_procedure(Page(book, result.procedure.name), result, lines["n"])
     curve_charts = None if frame is None else Page(book, "Charts")
     curves = None if frame is None else write_curves(Page(book, "Curves"), frame, lines)
     for name, title, tables in _further_tables(book):

@@ -13,7 +13,7 @@ from calibrate.report.workbook.status import write_status
 from calibrate.report.workbook.steps import StepLine, sections
 
 _FIRST = 3
-_MOST_COLUMNS = 1_000
+MOST_COLUMNS = 1_000
 _PAGE_WIDTH = 165
 _MEANING_WIDTH = 58
 _SHARED_COLUMNS = ("product", "square", "ratio", "r_e", "Q_rt", "material")
@@ -93,7 +93,7 @@ def write_steps(page: Page) -> dict[str, StepRow]:
     steps = [step for part in parts.values() for step in part]
     values = {step.key: [step.value(group) for group in groups] for step in steps}
     formats = {step.key: step.number or fitting_format(values[step.key]) for step in steps}
-    shown = min(len(groups), _MOST_COLUMNS)
+    shown = min(len(groups), MOST_COLUMNS)
     _write_head(
         page, shown, max(number_width(values[key], number) for key, number in formats.items() if number != WORDS)
     )

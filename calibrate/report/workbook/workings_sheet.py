@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.errors import listing
 from calibrate.report import wording
-from calibrate.report.workbook.book import Page
+from calibrate.report.workbook.book import Book, Page
 from calibrate.report.workbook.cells import COUNT, NONE, Column, Formula
 from calibrate.report.workbook.constants_sheet import constants_are_sound
 from calibrate.report.workbook.status import UNCHANGED
@@ -70,7 +70,8 @@ class _Check:
     is_array: bool = False
 
 
-def _checks(findings: Findings) -> list[_Check]:
+def _checks(book: Book) -> list[_Check]:
+    findings = book.findings
     proposed = findings.study.proposal.gamma_M
     blocks = ["group_formulas", "all_formulas"] if findings.overall else ["group_formulas"]
     lost = "+".join(f"SUMPRODUCT(1-_xlfn.ISFORMULA({block}))" for block in blocks)
@@ -78,6 +79,8 @@ def _checks(findings: Findings) -> list[_Check]:
     edited = 'SUM(IF(test_state="used",IF(test_r_e=test_run_r_e,0,1),0))'
     moved = 'COUNTIF(group_moved,"yes")' + ('+(all_moved="yes")' if findings.overall else "")
     changes = "stray_results+lost_formulas+tests_off+tests_emptied+tests_edited+groups_moved+new_proposal"
+    changes += "+constants_edited"
+    constants = [f"IF(ISNUMBER({cell}),IF({cell}={value:.16G},0,1),1)" for cell, value in book.constants.items()]
     usable = f"IF(ISNUMBER(proposed_entry),IF(proposed_entry>0,proposed_entry,{NONE}),{NONE})"
     unsound = f"IFERROR(IF({constants_are_sound(findings)},0,1),1)"
     return [
@@ -89,6 +92,7 @@ def _checks(findings: Findings) -> list[_Check]:
         _Check("tests_off", "Tests switched off", 'COUNTIF(test_state,"off")'),
         _Check("tests_emptied", "Tests without a result", 'COUNTIF(test_state,"no result")'),
         _Check("tests_edited", "Results that differ from the run's", edited, is_array=True),
+        _Check("constants_edited", "Constants that differ from the run's", "+".join(constants) or "0"),
         _Check("groups_moved", "Columns of the sheet Steps that have moved", moved),
         _Check("new_proposal", "Another proposed factor than the study's", f"IF(proposed={proposed or NONE},0,1)"),
         _Check("changes", "Changes", changes),
@@ -111,7 +115,7 @@ def _status() -> Formula:
         'Undo the change, or copy them from another row.",'
         'IF(changes>0,"CHANGED since the run."&IF(groups_moved>0," The live result has moved.","")&'
         f"{counted('tests_off', 'Tests switched off')}&{counted('tests_emptied', 'Left out for want of a result')}&"
-        f"{counted('tests_edited', 'Results changed')}&"
+        f"{counted('tests_edited', 'Results changed')}&{counted('constants_edited', 'Constants changed')}&"
         'IF(new_proposal>0," Another factor is proposed.","")&" What is marked fixed still describes the run.",'
         f'"{UNCHANGED}")))))'
     )
@@ -173,7 +177,7 @@ def write_workings(page: Page) -> None:
 
     page.heading("Checks")
     page.header([Column("Check", ()), Column("Number", (), COUNT)])
-    for check in _checks(findings):
+    for check in _checks(book):
         page.put(page.row, 0, check.meaning, label)
         page.put(page.row, 1, Formula(check.formula, check.value, check.is_array), book.format("cell", "right"))
         page.define(check.name, page.row, 1)

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from calibrate.errors import InputError
 from calibrate.evidence.settings import DiagnosticsSettings, ReliabilitySettings
+from calibrate.procedures.catalogue import ProcedureTables
 from calibrate.settings.validation import FORMAT, SettingsTable, validated
 from calibrate.study.settings.data import DataSettings
 from calibrate.study.settings.fit import FitSettings, Proposal
@@ -19,9 +20,7 @@ from calibrate.study.settings.procedure import AnnexDSettings
 from calibrate.study.settings.simulation import SimulationSettings
 
 
-class Study(SettingsTable):
-    """A calibration: tests, a model, and the choices of the procedure."""
-
+class _OwnTables(SettingsTable):
     format: int = Field(FORMAT, title="Format", description="The version of this file's format.")
     title: str = Field("", title="Title", description="The heading of the outputs.")
     note: str = Field("", title="Note", description="Text that every output shows below the title.")
@@ -42,6 +41,10 @@ class Study(SettingsTable):
     simulation: SimulationSettings | None = None
     diagnostics: DiagnosticsSettings = Field(default_factory=DiagnosticsSettings)
     reliability: ReliabilitySettings = Field(default_factory=ReliabilitySettings)
+
+
+class Study(ProcedureTables, _OwnTables):
+    """A calibration: tests, a model, and the choices of the procedure."""
 
     @model_validator(mode="before")
     @classmethod

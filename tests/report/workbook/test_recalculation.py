@@ -212,6 +212,14 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     simulated = {"id": "name", "r_e": "F", "group_by": ["series"], "simulated": "series != 'c'"}
     original(findings_of(rich, data=simulated, simulation={"mean": 0.98, "cov": 0.04, "pairs": 9}))("two kinds")
 
+    mixed = made_up(many=9, four=4, three=3, one=1)
+    copy = original(findings_of(mixed, aisi={}))
+    copy("aisi")
+    one, off = (mixed["name"][mixed["series"] == name].iloc[0] for name in ("many", "four"))
+    rerun = findings_of(changed(mixed[mixed["name"] != off], one, 200.0), aisi={"beta_0": 3.0})
+    edited = copy("aisi, edited", rerun).set(one, "r_e", 200.0).set(off, "Use", 0)
+    edited.edits["AISI", [row[0] for row in edited.sheets["AISI"]].index("β_0"), 3] = 3.0
+
     copy = original(nguyen)
     copy("nguyen")
     stockiest = nguyen.tests.ids[nguyen.tests.slenderness.argmin()]
@@ -264,7 +272,9 @@ def assert_groups_agree(sheets, groups, ids, unit):
             assert own[symbol + mark].tolist() == [close_to(value) for value in values], (group.name, symbol)
 
 
-@pytest.mark.parametrize("name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen", "every cause", "two kinds"])
+@pytest.mark.parametrize(
+    "name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen", "every cause", "two kinds", "aisi"]
+)
 def test_every_formula_gives_the_value_that_the_engine_stored(recalculated, name):
     copy, sheets = recalculated[name]
     assert list(sheets) == list(copy.sheets)
@@ -307,6 +317,16 @@ def test_without_typed_inputs_the_governing_factor_follows_exactly(recalculated)
 @pytest.mark.parametrize("name", ["mistakes", "all off"])
 def test_faulty_inputs_give_no_governing_factor(recalculated, name):
     assert governing(recalculated[name][1], "Governing factor") == NONE
+
+
+def test_a_procedure_follows_a_result_a_switch_and_a_constant(recalculated):
+    copy, sheets = recalculated["aisi, edited"]
+    lines = {row[0]: row[3:] for row in sheets["AISI"]}
+    for name, values in copy.rerun.procedures["aisi"].by_group.items():
+        at = lines["Symbol"].index(name)
+        for symbol, key in {"n": "n", "P_m": "P_m", "C_c": "C_c", "C_P": "C_P", "φ": "phi", "Ω": "Omega"}.items():
+            assert lines[symbol][at] == close_to(values[key]), (name, symbol)
+    assert "Constants changed: 1." in summary(sheets)
 
 
 def test_all_tests_do_not_hold_where_every_group_fails(recalculated):

@@ -1,0 +1,1 @@
+"""Other standards' procedures, on the same tests as Annex D."""
