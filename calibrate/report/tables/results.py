@@ -51,7 +51,7 @@ def factors(findings: Findings) -> ResultTable:
             "γ_M* range": _range(calibration.tests.gamma_M_star),
         }
         if findings.model.shows_phi:
-            row |= {"φ = 1/γ_M": 1 / calibration.gamma_M, "φ* = 1/γ_M*": 1 / calibration.gamma_M_star}
+            row |= {"1/γ_M": 1 / calibration.gamma_M, "1/γ_M*": 1 / calibration.gamma_M_star}
         rows.append(row)
     has_rivals = len(findings.study.all_models) > 1
     title = f"Partial factors of the first model, {findings.model.title}" if has_rivals else "Partial factors"
@@ -108,7 +108,7 @@ def ranking(findings: Findings) -> ResultTable | None:
             "V_δ": ranked.V_delta,
             "γ_M": ranked.gamma_M,
             "γ_M*": ranked.gamma_M_star,
-            "φ*": ranked.phi,
+            "1/γ_M*": ranked.phi,
             with_unit("Mean r_d", unit.label): ranked.mean_design_resistance / unit.factor,
             "r_d/r_e": ranked.design_to_test,
             "Ranks": " / ".join(map(format_value, ranked.ranks.values())),
@@ -118,7 +118,7 @@ def ranking(findings: Findings) -> ResultTable | None:
     ]
     note = (
         "All models are run on the same tests, by Annex D alone. "
-        "Here r_d is g(X_nom)/γ_M*, what a designer is left with, and φ* is 1/γ_M*. "
+        "Here r_d is g(X_nom)/γ_M*, what a designer is left with. "
         "The ranks are by b nearest 1 / least V_δ / least γ_M* / most mean r_d; the last sets the order."
     )
     note += " Only the last two columns are for the fitted α, by the first method of [fit]." if has_fits else ""

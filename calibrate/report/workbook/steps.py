@@ -401,15 +401,15 @@ def _factors(findings: Findings) -> Iterator[StepLine]:
     if findings.model.shows_phi:
         yield StepLine(
             "phi",
-            "φ",
-            "φ = 1/γ_M: the equivalent resistance factor",
+            "1/γ_M",
+            "γ_M as a multiplier. It is no American resistance factor",
             formula=if_numbers(["{gamma_M}"], "1/{gamma_M}"),
             value=lambda group: 1 / group.calibration.gamma_M,
         )
         yield StepLine(
             "phi_star",
-            "φ*",
-            "φ* = 1/γ_M*: the equivalent resistance factor",
+            "1/γ_M*",
+            "γ_M* as a multiplier. It is no American resistance factor",
             formula=if_numbers(["{gamma_M_star}"], "1/{gamma_M_star}"),
             value=lambda group: 1 / group.calibration.gamma_M_star,
         )

@@ -28,7 +28,7 @@ def factors(run):
             "Governing": group.governing and up(group.governing.gamma_M_star),
             "γ_M range": _range(c.tests.gamma_M),
             "γ_M* range": _range(c.tests.gamma_M_star),
-        } | ({"φ = 1/γ_M": 1 / c.gamma_M, "φ* = 1/γ_M*": 1 / c.gamma_M_star} if run.findings.model.shows_phi else {})
+        } | ({"1/γ_M": 1 / c.gamma_M, "1/γ_M*": 1 / c.gamma_M_star} if run.findings.model.shows_phi else {})
 
 
 @table("verdict", "The proposed factor")
@@ -71,7 +71,7 @@ def models(run):
             "V_δ": ranked.V_delta,
             "γ_M": ranked.gamma_M,
             "γ_M*": ranked.gamma_M_star,
-            "φ*": 1 / ranked.gamma_M_star,
+            "1/γ_M*": 1 / ranked.gamma_M_star,
             f"Mean r_d [{run.unit}]": ranked.mean_design_resistance / run.unit_factor,
             "r_d/r_e": ranked.design_to_test,
             "Ranks": " / ".join("–" if rank is None else str(rank) for rank in ranks),

@@ -86,7 +86,7 @@ def headline(run, group):
     values = {"n": c.n, "b": c.b, "V_δ": c.V_delta, "k_n": c.k_n, "k_d,n": c.k_dn, "γ_M": c.gamma_M}
     values |= {"γ_M*": c.gamma_M_star, "Holds": group.verdict.holds, "Tests below": len(group.verdict.below)}
     if run.findings.model.shows_phi:
-        values |= {"φ": 1 / c.gamma_M, "φ*": 1 / c.gamma_M_star}
+        values |= {"1/γ_M": 1 / c.gamma_M, "1/γ_M*": 1 / c.gamma_M_star}
     if run.findings.study.annex_d.prior_V_r:
         prior = group.prior
         values |= {"η_k": prior and prior.eta_k, f"r_k, D8.4 [{run.unit}]": prior and prior.r_k / run.factor}
@@ -128,7 +128,7 @@ def test_the_factors_of_every_group(formula):
 def test_the_ranking_on_the_summary(formula):
     expected = [
         {"Model": m.model, "n": m.n, "b": m.b, "V_δ": m.V_delta, "γ_M": m.gamma_M, "γ_M*": m.gamma_M_star}
-        | {"φ*": 1 / m.gamma_M_star, "Mean r_d [kN]": m.mean_design_resistance / 1e3, "r_d/r_e": m.design_to_test}
+        | {"1/γ_M*": 1 / m.gamma_M_star, "Mean r_d [kN]": m.mean_design_resistance / 1e3, "r_d/r_e": m.design_to_test}
         for m in formula.findings.ranking
         if m.group == "All tests"
     ]
