@@ -115,7 +115,7 @@ class Model:
     curve_clause: str = ""
     """Where the curve stands in the standard, if not where its family says."""
     shows_phi: bool = False
-    """Whether results also show the resistance factor φ = 1/γ of American codes."""
+    """Whether results also show 1/γ, as a rule from an American code is used with a multiplier."""
 
     def quantity(self, name: str) -> Quantity | None:
         return self._by_name.get(name)

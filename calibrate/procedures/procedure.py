@@ -12,7 +12,7 @@ from calibrate.arrays import Array, Indices
 from calibrate.formulas import Term, evaluate, parse
 from calibrate.settings.validation import SettingsTable
 
-Standing: TypeAlias = Literal["printed", "secondary", "unconfirmed", "stated by the study"]
+Standing: TypeAlias = Literal["printed", "secondary", "unconfirmed", "stated"]
 Measure: TypeAlias = Literal["count", "mean", "cov", "correlation"]
 """The number of tests, the mean and the CoV of r_e/r_t, and the correlation of r_e with r_t."""
 
@@ -29,6 +29,14 @@ class Quantity:
 class Constant(Quantity):
     value: float
     standing: Standing
+
+
+def standings(constants: Sequence[Constant]) -> str:
+    """Return sentences that list the constants by their standing."""
+    listed: dict[str, list[str]] = {}
+    for constant in constants:
+        listed.setdefault(constant.standing, []).append(f"{constant.symbol} = {constant.value:g}")
+    return " ".join(f"{standing.capitalize()}: {', '.join(values)}." for standing, values in listed.items())
 
 
 @dataclass(frozen=True)
@@ -104,4 +112,4 @@ class ProcedureSettings(SettingsTable):
         stated, meaning = getattr(self, key), str(type(self).model_fields[key].title)
         if stated is None:
             return Constant(key, symbol, meaning, default, standing)
-        return Constant(key, symbol, meaning, stated, "stated by the study")
+        return Constant(key, symbol, meaning, stated, "stated")

@@ -63,7 +63,7 @@ def test_the_console_shows_each_number_and_its_standing():
     shown = dict(zip(header.split(), row.split(), strict=True))
     expected = {"n": "10", "P_m": "1.000", "V_P": "0.100", "C_P": "1.414", "φ": "0.860", "Ω": "1.861"}
     assert expected.items() <= shown.items()
-    assert re.search("Unconfirmed: C_φ = 1.52, M_m = 1.1.*Stated by the study: β_0 = 2.5", " ".join(text.split()))
+    assert re.search("Unconfirmed: C_φ = 1.52, M_m = 1.1.*Stated: β_0 = 2.5", " ".join(text.split()))
 
 
 def test_both_reports_work_the_steps(tmp_path):

@@ -4,7 +4,7 @@ import math
 
 from calibrate.output.table import ResultTable
 from calibrate.output.text import sentences
-from calibrate.procedures.procedure import Procedure
+from calibrate.procedures.procedure import standings
 from calibrate.study.factors.procedures import ProcedureResult
 from calibrate.study.result import Findings
 
@@ -22,13 +22,7 @@ def _results(key: str, result: ProcedureResult) -> ResultTable:
     ]
     lacks_values = any(math.isnan(values[procedure.factor]) for values in result.by_group.values())
     few = f"A group needs at least {procedure.fewest_tests} tests." if lacks_values else ""
-    return ResultTable.of(key, procedure.title, rows, sentences(procedure.note, few, _constants(key, procedure)))
-
-
-def _constants(key: str, procedure: Procedure) -> str:
-    by_standing: dict[str, list[str]] = {}
-    for constant in procedure.constants:
-        by_standing.setdefault(constant.standing, []).append(f"{constant.symbol} = {constant.value:g}")
-    listed = [f"{standing.capitalize()}: {', '.join(constants)}." for standing, constants in by_standing.items()]
-    advice = f"Check the unconfirmed constants. The table [{key}] can override each."
-    return sentences(*listed, advice if "unconfirmed" in by_standing else "")
+    is_unconfirmed = any(constant.standing == "unconfirmed" for constant in procedure.constants)
+    advice = f"Check the unconfirmed constants; [{key}] can override each." if is_unconfirmed else ""
+    note = sentences(procedure.note, few, standings(procedure.constants), advice)
+    return ResultTable.of(key, procedure.title, rows, note)
