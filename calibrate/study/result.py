@@ -18,6 +18,7 @@ from calibrate.study.factors.groups import AnnexDGroup
 from calibrate.study.factors.procedures import ProcedureResult
 from calibrate.study.fits.records import Fit, RecommendedRule
 from calibrate.study.prediction.description import ModelSummary
+from calibrate.study.prediction.rule import Rule
 from calibrate.study.prediction.tests import Tests
 from calibrate.study.ranking import RankedModel
 from calibrate.study.settings import Study
@@ -52,6 +53,8 @@ class Findings:
     unit: Unit
     """Divide a resistance by its factor to show it. Its label is empty where r_e has no unit."""
     model: ModelSummary
+    rule: Rule | None
+    """The way to r_t as formulas, for the workbook. None where there are too many tests for that."""
     tests: Tests
     groups: Sequence[Group]
     conclusion: Conclusion

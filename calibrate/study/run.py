@@ -17,6 +17,7 @@ from calibrate.study.loaded import LoadedStudy
 from calibrate.study.prediction.description import ModelSummary, describe_model
 from calibrate.study.prediction.resistances import Resistances, compute_resistances
 from calibrate.study.prediction.tests import Tests, gather_tests
+from calibrate.study.prediction.written_rule import written_rule
 from calibrate.study.ranking import RankedModel, rank_models
 from calibrate.study.result import Findings, Group
 
@@ -93,6 +94,7 @@ def _findings(
         rules=study.annex_d.rules(),
         unit=run.resistances.unit,
         model=run.model,
+        rule=written_rule(run.resistances),
         tests=run.tests,
         groups=[group for group in groups if not group.is_pooled],
         conclusion=concluded.conclusion,

@@ -13,11 +13,11 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from calibrate.report.origin import data_kind
 from calibrate.report.workbook.cells import GREY, NAVY, STYLES, TEXT, WORDS, Column, Formula, clean, plain
+from calibrate.report.workbook.rule_columns import RuleColumns, rule_columns
 from calibrate.report.workbook.streaming import Gap, fill_gaps
 from calibrate.study.result import Findings
 from calibrate.version import __version__
 
-MOST_LIVE_TESTS = 5_000
 MOST_LIVE_GROUPS = 500
 MOST_ROWS_CELL_BY_CELL = 2_000
 """A longer table is streamed. Nothing may be written beside it, and none of its cells merged."""
@@ -36,7 +36,8 @@ class Book:
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.is_live = len(findings.tests.ids) <= MOST_LIVE_TESTS and len(findings.groups) <= MOST_LIVE_GROUPS
+        self.is_live = findings.rule is not None and len(findings.groups) <= MOST_LIVE_GROUPS
+        self.rule = rule_columns(findings) if self.is_live else RuleColumns()
         self.labels = _distinct([group.name for group in findings.all_groups])
         """The names of `all_groups`, as their cells hold them."""
         self.pages: list[Page] = []

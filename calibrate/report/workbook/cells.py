@@ -12,6 +12,8 @@ from calibrate.output.text import NO_VALUE, one_line
 
 NONE = f'"{NO_VALUE}"'
 """A value that does not exist, within a formula. Excel ranks text above every number, so ask ISNUMBER first."""
+MOVED = "1E-9"
+"""The relative difference from which a recalculated value is no longer the run's."""
 COUNT = "0"
 FACTOR = "0.000"
 FINE = "0.0000"

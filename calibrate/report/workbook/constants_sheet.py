@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from calibrate.annex_d.fractiles import CHARACTERISTIC_PROBABILITY, LARGEST_BETA, TABLE_SIZES, Fractiles
-from calibrate.report.workbook.book import Page
+from calibrate.report.wording import with_unit
+from calibrate.report.workbook.book import Page, text_width
 from calibrate.report.workbook.cells import COUNT, FACTOR, FINE, Column, Formula, if_numbers
 from calibrate.study.result import Findings
 
@@ -77,7 +78,8 @@ def constants_are_sound(findings: Findings) -> str:
 def write_constants(page: Page) -> None:
     book = page.book
     fractiles = book.findings.rules.fractiles
-    page.begin("Constants of the calculation", [10, 12, 14, 14, 30])
+    labels = [with_unit(constant.label, constant.unit) for constant in book.rule.constants.values()]
+    page.begin("Constants of the calculation", [text_width(labels, 10, 40), 12, 14, 14, 30])
     has_inputs = book.is_live and any(constant.largest for constant in _constants(book.findings))
     changing = "Yellow cells may be changed. For any other choice" if has_inputs else "For other fractile factors"
     page.paragraph(f"{changing}, change the study and run it again.", "note")
@@ -95,8 +97,20 @@ def write_constants(page: Page) -> None:
                 range(row, row + 1), range(1, 2), message, criteria="between", minimum=1e-9, maximum=constant.largest
             )
         page.row += 1
+    if book.rule.constants:
+        _write_rule(page)
     if fractiles.method == "table":
         _write_tables(page, fractiles)
+
+
+def _write_rule(page: Page) -> None:
+    page.heading("The rule's constants")
+    for name, constant in page.book.rule.constants.items():
+        page.put(page.row, 0, with_unit(constant.label, constant.unit), page.book.format("cell", "bold"))
+        page.put_constant(1, constant.values)
+        page.define(name, page.row, 1)
+        page.row += 1
+    page.paragraph("They may be changed. r_t, g(X_m) and g(X_nom) follow on the sheet Tests; V_rt does not.", "note")
 
 
 def _write_tables(page: Page, fractiles: Fractiles) -> None:

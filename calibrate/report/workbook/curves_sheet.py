@@ -27,7 +27,8 @@ _NOTE = (
     'Design with the column "Design, governing": {chi} over the governing factor. "Characteristic" is {chi}·γ_M/γ_M* '
     'and "Design" is {chi}/γ_M*, by Annex D alone, which may not be safe. Extrapolation is slenderness below or above '
     "that of all the group's tests in use. There no level exceeds its limit times b, with b at most 1. The limits are "
-    "what the variables' own scatter allows. Grey columns are fixed."
+    "what the variables' own scatter allows. Grey columns are fixed. Once r_t or a constant of the rule has "
+    "changed, these curves are no longer the rule's, and the live levels are withheld."
 )
 
 
@@ -51,7 +52,12 @@ def _medians(findings: Findings) -> str | None:
 
 
 def _limited(level: str, limit: str) -> str:
-    return f'IF(F#="tested",{level},MIN({level},MIN(1,{{b}})*{limit}))'
+    return _of_the_runs_rule(f'IF(F#="tested",{level},MIN({level},MIN(1,{{b}})*{limit}))')
+
+
+def _of_the_runs_rule(formula: str) -> str:
+    """χ is fixed here, and must not meet a factor that belongs to another curve."""
+    return f"IF(rule_moved>0,{NONE},{formula})"
 
 
 def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, StepRow]) -> CurveCells:
@@ -98,7 +104,7 @@ def write_curves(page: Page, frame: pd.DataFrame, lines: Mapping[str, StepRow]) 
         "limit_d": Column("Limit, design", np.concatenate([c.allowed_design for c in stated]), FACTOR, fixed),
     }
     if "chi_proposed" in frame:
-        factored = f"IF(ISNUMBER(proposed),C#/proposed,{NONE})"
+        factored = _of_the_runs_rule(f"IF(ISNUMBER(proposed),C#/proposed,{NONE})")
         columns["chi_proposed"] = live(f"{symbols.chi} / proposed", frame["chi_proposed"], factored)
     for name, header in _FITTED.items():
         if name in frame:

@@ -48,7 +48,8 @@ def write_procedure(page: Page, result: ProcedureResult, sizes: StepRow) -> None
     page.space()
     page.header([*(Column(title, ()) for title in ("Symbol", "Step", "")), *(Column(x, (), FINE) for x in labels)])
     symbols = {key: quantity.symbol for key, quantity in procedure.quantities.items()}
-    for line in (*procedure.statistics, *procedure.steps):
+    lines: list[Statistic | Step] = [*procedure.statistics, *procedure.steps]
+    for line in lines:
         written = f": {printed(line.term, symbols)}" if isinstance(line, Step) else ""
         _describe(page, line.symbol, line.meaning + written, "")
         for at, (values, own) in enumerate(zip(groups, cells, strict=True)):

@@ -1,7 +1,8 @@
 """The line at the top of a sheet that says whether it is live, and whether it still agrees with the run."""
 
-from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_LIVE_TESTS, Page
+from calibrate.report.workbook.book import MOST_LIVE_GROUPS, Page
 from calibrate.report.workbook.cells import BAD, CHANGED, FADED, Formula
+from calibrate.study.prediction.written_rule import MOST_LIVE_TESTS
 
 UNCHANGED = "Live, and as the run left it. Change a yellow cell, or set a test's Use to 0, and the formulas follow."
 VALUES_ONLY = (

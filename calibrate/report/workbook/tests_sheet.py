@@ -21,6 +21,7 @@ from calibrate.report.workbook.cells import (
     COUNT,
     FACTOR,
     FINE,
+    MOVED,
     NONE,
     PARTIAL_FACTOR,
     TEXT,
@@ -38,6 +39,7 @@ from calibrate.study.result import Findings, Group
 _Block = dict[str, Column]
 """Columns by key. In a formula, {key} is the cell of that column; elsewhere, the column is named test_key."""
 _IN_GROUP = "Annex D within the test's group"
+_TO_R_T = "On the way to r_t"
 _TOGETHER = "Annex D with all tests together"
 V_R = {"D.15a": "SQRT({V_delta}^2+{V_rt}^2)", "D.14b": "SQRT(({V_delta}^2+1)*({V_rt}^2+1)-1)"}
 _NO_SCATTER = 1e-8
@@ -85,10 +87,12 @@ def _inputs(book: Book) -> _Block:
         "V_rt": Column("V_rt", sample.V_rt, FINE),
     }
     look = ("input",) if book.is_live else ()
+    inputs = {key: replace(column, styles=look) for key, column in inputs.items()}
+    inputs |= {key: replace(inputs[key], styles=(), formula=formula) for key, formula in book.rule.results.items()}
     return {
         "id": Column("Test", findings.tests.ids, TEXT),
         "group": Column("Group", labels, TEXT, look),
-        **{key: replace(column, styles=look) for key, column in inputs.items()},
+        **inputs,
     }
 
 
@@ -190,6 +194,7 @@ def _of_the_run(findings: Findings) -> _Block:
     tests = findings.tests
     block = {
         "run_r_e": _resistance(findings, "r_e of the run", tests.sample.r_e),
+        "run_r_t": _resistance(findings, "r_t of the run", tests.sample.r_t),
         "number": Column("No.", np.arange(1, len(tests.ids) + 1), COUNT),
     }
     if tests.slenderness is not None:
@@ -200,7 +205,9 @@ def _of_the_run(findings: Findings) -> _Block:
 def _blocks(book: Book) -> dict[str, _Block]:
     findings = book.findings
     blocks = {
-        "Inputs": _inputs(book),
+        "The test": _inputs(book),
+        "The rule's inputs": book.rule.inputs,
+        _TO_R_T: book.rule.steps,
         _IN_GROUP: _terms(findings) | _annex_d(findings) | _below(findings) | _material(findings),
         "Fixed": _of_the_run(findings),
     }
@@ -230,6 +237,8 @@ def write_tests(page: Page, result: Formula) -> None:
     page.begin("The tests", widths, span=13, pages_wide=2 if book.is_live else 1)
     write_status(page)
     page.paragraph(result, "bold")
+    if book.rule.note:
+        page.paragraph(book.rule.note, "note")
     page.sheet.set_row(page.row, 15)
     for title, span in spans.items():
         page.across(span[0], span[-1], title, book.format("band", "left", "edge"))
@@ -246,7 +255,8 @@ def write_tests(page: Page, result: Formula) -> None:
             page.define(f"test_{key}", rows[0], position, rows[-1])
         letter = xl_col_to_name(at["r_e"])
         book.workbook.define_name("whole_r_e_column", f"={page.name}!${letter}:${letter}")
-        page.define("group_formulas", rows[0], spans[_IN_GROUP][0], rows[-1], spans[_IN_GROUP][-1])
+        page.define("rule_formulas", rows[0], min(at[key] for key in book.rule.results), rows[-1], at["g_nominal"])
+        page.define("group_formulas", rows[0], spans.get(_TO_R_T, spans[_IN_GROUP])[0], rows[-1], spans[_IN_GROUP][-1])
         if together := spans.get(_TOGETHER):
             page.define("all_formulas", rows[0], together[0], rows[-1], together[-1])
             page.sheet.print_area(0, 0, rows[-1], together[0] - 1)
@@ -271,6 +281,11 @@ def _guard(page: Page, rows: range, at: dict[str, int]) -> None:
     page.allow(rows, between("r_e", "g_nominal"), "Enter a number above 0, without a unit.", criteria=">", value=0)
     page.allow(rows, between("V_rt"), "Enter a number, 0 or more.", criteria=">=", value=0)
     page.highlight(rows, between("id", "state"), f'LEFT({first("state")},5)="check"', BAD)
+    for key in page.book.rule.inputs:
+        if page.book.rule.inputs[key].number != TEXT:
+            page.allow(rows, between(key), "Enter a number, without a unit.", criteria=">", value=-1e300)
+    moved = f"ABS({first('r_t')}/{first('run_r_t')}-1)>{MOVED}"
+    page.highlight(rows, between("r_t"), moved, CHANGED)
     page.highlight(rows, between("r_e"), f"{first('r_e')}<>{first('run_r_e')}", CHANGED)
     page.highlight(
         rows, between("id", "state"), f'{first("state")}<>"used"', {"font_color": "#808080", "bg_color": "#E7E6E6"}

@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 from calibrate.errors import listing
 from calibrate.report import wording
 from calibrate.report.workbook.book import Book, Page
-from calibrate.report.workbook.cells import COUNT, NONE, Column, Formula
+from calibrate.report.workbook.cells import COUNT, MOVED, NONE, Column, Formula
 from calibrate.report.workbook.constants_sheet import constants_are_sound
 from calibrate.report.workbook.status import UNCHANGED
 from calibrate.study.result import Findings
@@ -70,17 +70,23 @@ class _Check:
     is_array: bool = False
 
 
+def _differs(cell: str, value: float) -> str:
+    return f"IF(ISNUMBER({cell}),IF(ABS({cell}-({value:.15G}))>{MOVED}*ABS({cell}),1,0),1)"
+
+
 def _checks(book: Book) -> list[_Check]:
     findings = book.findings
     proposed = findings.study.proposal.gamma_M
-    blocks = ["group_formulas", "all_formulas"] if findings.overall else ["group_formulas"]
+    blocks = ["rule_formulas", "group_formulas", *(["all_formulas"] if findings.overall else [])]
     lost = "+".join(f"SUMPRODUCT(1-_xlfn.ISFORMULA({block}))" for block in blocks)
     stray = 'COUNT(whole_r_e_column)-SUMPRODUCT(ISNUMBER(test_r_e)*(test_state<>""))'
     edited = 'SUM(IF(test_state="used",IF(test_r_e=test_run_r_e,0,1),0))'
     moved = 'COUNTIF(group_moved,"yes")' + ('+(all_moved="yes")' if findings.overall else "")
     changes = "stray_results+lost_formulas+tests_off+tests_emptied+tests_edited+groups_moved+new_proposal"
-    changes += "+constants_edited"
-    constants = [f"IF(ISNUMBER({cell}),IF({cell}={value:.16G},0,1),1)" for cell, value in book.constants.items()]
+    changes += "+constants_edited+predictions_moved"
+    predicted = f'SUM(IF(test_state="used",IF(ABS(test_r_t-test_run_r_t)>{MOVED}*test_r_t,1,0),0))'
+    constants = [_differs(cell, value) for cell, value in book.constants.items()]
+    of_rule = [_differs(name, constant.values) for name, constant in book.rule.constants.items()]
     usable = f"IF(ISNUMBER(proposed_entry),IF(proposed_entry>0,proposed_entry,{NONE}),{NONE})"
     unsound = f"IFERROR(IF({constants_are_sound(findings)},0,1),1)"
     return [
@@ -92,6 +98,10 @@ def _checks(book: Book) -> list[_Check]:
         _Check("tests_off", "Tests switched off", 'COUNTIF(test_state,"off")'),
         _Check("tests_emptied", "Tests without a result", 'COUNTIF(test_state,"no result")'),
         _Check("tests_edited", "Results that differ from the run's", edited, is_array=True),
+        _Check("predictions_moved", "Values of r_t that differ from the run's", predicted, is_array=True),
+        _Check(
+            "rule_moved", "The same, and the rule's constants that differ", "+".join(["predictions_moved", *of_rule])
+        ),
         _Check("constants_edited", "Constants that differ from the run's", "+".join(constants) or "0"),
         _Check("groups_moved", "Columns of the sheet Steps that have moved", moved),
         _Check("new_proposal", "Another proposed factor than the study's", f"IF(proposed={proposed or NONE},0,1)"),
@@ -106,7 +116,7 @@ def _status() -> Formula:
 
     formula = (
         'IF(faulty_tests>0,"CHECK the red rows of the sheet Tests: "&faulty_list&". Use must be 1 or 0, a resistance a '
-        "number above 0, V_rt a number, and the group one of the run's.\","
+        "number above 0, V_rt and the rule's inputs and constants numbers, and the group one of the run's.\","
         'IF(faulty_constants>0,"CHECK the sheet Constants: a number is missing or out of range, or the design value '
         'would lie above the characteristic one.",'
         'IF(stray_results>0,"CHECK the sheet Tests: a result stands in a row without formulas, and is NOT counted. '
@@ -116,6 +126,7 @@ def _status() -> Formula:
         'IF(changes>0,"CHANGED since the run."&IF(groups_moved>0," The live result has moved.","")&'
         f"{counted('tests_off', 'Tests switched off')}&{counted('tests_emptied', 'Left out for want of a result')}&"
         f"{counted('tests_edited', 'Results changed')}&{counted('constants_edited', 'Constants changed')}&"
+        'IF(predictions_moved>0," Values of r_t changed: "&predictions_moved&"; V_rt does not follow them.","")&'
         'IF(new_proposal>0," Another factor is proposed.","")&" What is marked fixed still describes the run.",'
         f'"{UNCHANGED}")))))'
     )

@@ -19,7 +19,9 @@ from calibrate import Notice, Result, compare
 from calibrate.curves.symbols import COLUMN_SYMBOLS
 from calibrate.report.advice import pressing
 from calibrate.report.workbook import workbook_bytes
-from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_LIVE_TESTS, MOST_ROWS_CELL_BY_CELL
+from calibrate.report.workbook.book import MOST_LIVE_GROUPS, MOST_ROWS_CELL_BY_CELL
+from calibrate.study.prediction.rule import given_rule
+from calibrate.study.prediction.written_rule import MOST_LIVE_TESTS
 
 EXCEL_2016 = {
     *("ABS", "AND", "COUNT", "COUNTIF", "EXACT", "EXP", "FIXED", "IF", "IFERROR", "INDEX", "ISNUMBER", "ISTEXT"),
@@ -64,7 +66,7 @@ def test_the_same_findings_give_the_same_bytes(nguyen, content):
 
 
 def test_pandas_reads_the_results_of_formulas(nguyen, content):
-    tests = pd.read_excel(io.BytesIO(content), "Tests", header=4, engine="openpyxl")
+    tests = pd.read_excel(io.BytesIO(content), "Tests", header=5, engine="openpyxl")
     expected = Result(nguyen).tests
     assert tests["Test"].tolist() == expected["id"].tolist()
     assert tests["r_d [kN·m]"].tolist() == pytest.approx(expected["r_d"].tolist(), rel=1e-14)
@@ -207,7 +209,9 @@ def test_a_column_has_its_own_symbols(nguyen, read):
 
     model = replace(nguyen.model, symbols=COLUMN_SYMBOLS)
     groups, overall = [as_column(group) for group in nguyen.groups], as_column(nguyen.overall)
-    content = workbook_bytes(replace(nguyen, model=model, groups=groups, overall=overall, warnings=[], recommended=()))
+    rule = given_rule(nguyen.tests.sample, "it is a beam's")
+    changes = {"model": model, "rule": rule, "groups": groups, "overall": overall, "warnings": [], "recommended": ()}
+    content = workbook_bytes(replace(nguyen, **changes))
     sheets = read(content)
     shown = [text(sheets[name]) for name in ("Summary", "Steps", "Tests", "Curves", "Chart data")]
     shown += ["".join(part.itertext()) for name, part in parts(content).items() if "charts/chart" in name]

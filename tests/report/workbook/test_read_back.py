@@ -211,12 +211,19 @@ def test_the_tests(run):
         **{"V_rt": sample.V_rt, "State": ["used"] * n, "Group no.": [names.index(name) + 1 for name in tests.groups]},
         **{"r_e·r_t": r_e * r_t, "r_t²": r_t**2, "Q_rt": Q_rt, "Below factored": [test in below for test in tests.ids]},
         "γ_m": sample.g_nominal / sample.g_mean * np.exp(3.04 * Q_rt + Q_rt**2 / 2),
-        **{f"r_e of the run [{unit}]": r_e, "No.": range(1, n + 1)},
+        **{f"r_e of the run [{unit}]": r_e, f"r_t of the run [{unit}]": r_t, "No.": range(1, n + 1)},
         **of_each_test(run, findings.groups, ""),
         **of_each_test(run, [findings.overall], ", all"),
     }
     if tests.slenderness is not None:
         expected["λ_LT"] = tests.slenderness
+        expected |= {f"{name} [{unit}]": tests.details[name].values for name in ("M_R", "M_cr")}
+        expected["χ_LT"] = tests.details["chi"].values
+        alpha = findings.overall.buckling.parameters["alpha"]
+        expected["Φ"] = 0.5 * (1 + alpha * (tests.slenderness - 0.2) + tests.slenderness**2)
+    else:
+        expected |= {"A [mm^2]": tests.cells["A"].values, "f [MPa]": tests.cells["f"].values}
+        expected["f, nominal [MPa]"] = [405 / 1.1] * n
     assert_columns(table(run.sheets["Tests"], "Test", n), expected)
 
 
@@ -296,12 +303,13 @@ def test_the_constants(formula, made_up, findings_of, read):
     stated = {"fractiles": "exact", "beta": 4, "alpha_R": 0.75, "k_n": 1.8, "k_dn": 3.5}
     rows = read(workbook_bytes(findings_of(made_up(a=5), annex_d=stated)))["Constants"]
     expected = {"β": 4, "α_R": 0.75, "p_k": 0.95, "p_d": 0.99865, "k_∞": 1.64485, "k_d,∞": 3, "k_n": 1.8, "k_d,n": 3.5}
+    expected |= {"f, mean [MPa]": 405, "f, mean/nominal": 1.1}
     assert {row[0]: row[1] for row in rows if row[1]} == pytest.approx(expected, abs=5e-6)
 
 
 def test_the_workings(run):
     groups, rows = run.findings.groups, run.sheets["Workings"]
-    assert table(rows, "Check", 12)["Number"] == [0] * 11 + [1.3]
+    assert table(rows, "Check", 15)["Number"] == [0] * 14 + [1.3]
     lists = {
         "Holds for": [group.name for group in groups if group.verdict.holds is True],
         "Too low for": [group.name for group in groups if group.verdict.holds is False],

@@ -53,7 +53,7 @@ LABELS = [
 MISTAKES = {
     "T1": ("r_e", "250", "check input"),
     "T2": ("r_e", 0, "check input"),
-    "T3": ("r_t", None, "check input"),
+    "T3": ("A", None, "check input"),
     "T4": ("V_rt", None, "check input"),
     "T5": ("V_rt", -0.1, "check input"),
     "T6": ("Use", "no", "check Use"),
@@ -67,6 +67,26 @@ EVERY_CAUSE = {
     | {"stopped": "state == 'stopped'"},
     "diagnostics": {"enabled": False, "trends": ["age"], "categories": ["process"]},
 }
+
+
+CURVES = {"general": {}, "rolled": {"k_c": 0.9}, "second-generation": {"slenderness_z": 1.3, "f_M": 1.1}}
+
+
+def buckling(curve, alpha):
+    model = {"name": "ltb", "curve": curve, "alpha": alpha, **CURVES[curve]}
+    return {"model": model, "variables": {"M_R": {"mean_to_nominal": 1.15}, "M_cr": {"mean_to_nominal": 1.03}}}
+
+
+def typed(C=0.9):
+    """Return a rule with a look-up, a gap, a constant, a unit, and a stated mean between two nominal values."""
+    variables = {
+        "C": {"value": C},
+        "c": {"unit": "m"},
+        "k": {"formula": "lookup(shape, 'round', 1.1, 'flat', 1 + w/c/10)"},
+        "f": {"nominal": "f - 30"},
+        "R": {"formula": "A * f", "mean": "A * 410"},
+    }
+    return {"model": {"formula": "C * k * R / 1000", "unit": "kN"}, "variables": variables}
 
 
 def with_every_cause(frame):
@@ -158,7 +178,7 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     small = made_up(first=9, second=6)
     copy = original(findings_of(small))
     copy("result changed", findings_of(changed(small, "T3", 111.1))).set("T3", "r_e", 111.1)
-    copy("switched off", findings_of(small.drop(3))).set("T3", "Use", 0).set("T3", "r_t", "no matter")
+    copy("switched off", findings_of(small.drop(3))).set("T3", "Use", 0).set("T3", "A", "no matter")
     copy("emptied", findings_of(changed(small, "T3", np.nan))).set("T3", "r_e", None)
     other = {"first": "second", "second": "first"}[small["series"][14]]
     copy("regrouped", findings_of(small.assign(series=[*small["series"][:14], other]))).set("T14", "Group", other)
@@ -179,7 +199,13 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     headers, tests = rows[-16], rows[-15:]
     for here, there in zip(tests, reversed(tests), strict=True):
         nothing.set(here[0], "Use", 0)
-        for at in (*range(8), headers.index("r_e of the run [kN]"), headers.index("No.")):
+        for at in (
+            *range(4),
+            *range(7, headers.index("State")),
+            *range(headers.index("r_e of the run [kN]"), headers.index("No.") + 1),
+        ):
+            if headers[at].startswith("f, "):
+                continue
             reversed_.edits["Tests", rows.index(here), at] = there[at]
 
     exact = {"fractiles": "exact", "beta": 3.8}
@@ -219,6 +245,30 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     rerun = findings_of(changed(mixed[mixed["name"] != off], one, 200.0), aisi={"beta_0": 3.0})
     edited = copy("aisi, edited", rerun).set(one, "r_e", 200.0).set(off, "Use", 0)
     edited.edits["AISI", [row[0] for row in edited.sheets["AISI"]].index("β_0"), 3] = 3.0
+
+    shaped = small.assign(shape=["round", "flat", "flat"] * 5, **{"w [cm]": [np.nan, 2.0, 3.0] * 5, "c": 0.04})
+    copy = original(findings_of(shaped, **typed()))
+    copy("typed")
+    other = shaped.copy()
+    other.loc[1, ["shape", "A [mm2]"]], other.loc[2, ["w [cm]", "f [MPa]"]] = ("round", 444.0), (5.0, 333.0)
+    edited = copy("typed, edited", findings_of(other, **typed(C=0.8))).set_beside("Constants", "C", 0.8)
+    edited.set("T1", "shape", "round").set("T1", "A", 444.0).set("T2", "w", 50.0).set("T2", "f", 333.0)
+    copy("gap").set("T0", "shape", "flat")
+    copy("r_t typed over").set("T3", "r_t", 200.0)
+
+    predicted = small.assign(**{"t [kN]": small["A [mm2]"] * 0.5})
+    given = {"model": {"column": "t"}, "variables": {"t": {"cov": 0.05, "mean_to_nominal": 1.2}}}
+    other = predicted.assign(**{"t [kN]": predicted["t [kN]"].mask(predicted["name"] == "T3", 99.0)})
+    original(findings_of(predicted, **given))("r_t changed", findings_of(other, **given)).set("T3", "r_t", 99.0)
+
+    beams = small.assign(**{"F [kNm]": np.linspace(30, 95, 15), "M_cr [kNm]": np.geomspace(35, 3000, 15)})
+    beams = beams.drop(columns=["F [kN]", "A [mm2]"]).assign(**{"M_R [kNm]": 100.0})
+    other = beams.assign(**{"M_R [kNm]": beams["M_R [kNm]"].mask(beams["name"] == "T3", 80.0)})
+    for curve in CURVES:
+        edited = original(findings_of(beams, **buckling(curve, 0.34)))(
+            curve, findings_of(other, **buckling(curve, 0.6))
+        )
+        edited.set("T3", "M_R", 80.0).set_beside("Constants", "α_LT", 0.6)
 
     copy = original(nguyen)
     copy("nguyen")
@@ -273,7 +323,7 @@ def assert_groups_agree(sheets, groups, ids, unit):
 
 
 @pytest.mark.parametrize(
-    "name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen", "every cause", "two kinds", "aisi"]
+    "name", [*AS_WRITTEN, "prior", "no scatter", "labels", "nguyen", "every cause", "two kinds", "aisi", "typed"]
 )
 def test_every_formula_gives_the_value_that_the_engine_stored(recalculated, name):
     copy, sheets = recalculated[name]
@@ -317,6 +367,25 @@ def test_without_typed_inputs_the_governing_factor_follows_exactly(recalculated)
 @pytest.mark.parametrize("name", ["mistakes", "all off"])
 def test_faulty_inputs_give_no_governing_factor(recalculated, name):
     assert governing(recalculated[name][1], "Governing factor") == NONE
+
+
+@pytest.mark.parametrize("name", ["typed, edited", "r_t changed", *CURVES])
+def test_a_changed_input_of_the_rule_moves_everything_as_a_rerun_does(recalculated, name):
+    copy, sheets = recalculated[name]
+    sample, unit = copy.rerun.tests.sample, copy.rerun.unit.factor
+    tests = table(sheets, "Tests", "Test")
+    for header, values in {"r_t": sample.r_t, "g(X_m)": sample.g_mean, "g(X_nom)": sample.g_nominal}.items():
+        assert tests[header].tolist() == [close_to(value / unit) for value in values], header
+    assert_groups_agree(sheets, copy.rerun.all_groups, copy.rerun.tests.ids, unit)
+    assert re.search(r"Values of r_t changed: \d+; V_rt does not follow", summary(sheets))
+
+
+def test_the_runs_curve_is_not_divided_by_another_curves_factor(recalculated):
+    assert set(table(recalculated["general"][1], "Curves", "Group")["Design"]) == {NONE}
+
+
+def test_a_gap_that_the_rule_needs_withholds_the_result(recalculated):
+    assert "of the sheet Tests: T0." in summary(recalculated["gap"][1])
 
 
 def test_a_procedure_follows_a_result_a_switch_and_a_constant(recalculated):
@@ -382,8 +451,9 @@ def test_each_kind_of_mistake_is_marked_in_its_row(recalculated):
     assert states[states != "used"].to_dict() == {test: state for test, (*_, state) in MISTAKES.items()}
 
 
-def test_a_formula_that_is_typed_over_is_noticed(recalculated):
-    assert "formulas are missing or typed over" in summary(recalculated["typed over"][1])
+@pytest.mark.parametrize("name", ["typed over", "r_t typed over"])
+def test_a_formula_that_is_typed_over_is_noticed(recalculated, name):
+    assert "formulas are missing or typed over" in summary(recalculated[name][1])
 
 
 def test_a_result_typed_below_the_table_is_noticed(recalculated):
