@@ -219,8 +219,8 @@ def test_the_tests(run):
         expected["λ_LT"] = tests.slenderness
         expected |= {f"{name} [{unit}]": tests.details[name].values for name in ("M_R", "M_cr")}
         expected["χ_LT"] = tests.details["chi"].values
-        alpha = findings.overall.buckling.parameters["alpha"]
-        expected["Φ"] = 0.5 * (1 + alpha * (tests.slenderness - 0.2) + tests.slenderness**2)
+        alpha, plateau = (findings.overall.buckling.parameters[name] for name in ("alpha", "plateau"))
+        expected["Φ"] = 0.5 * (1 + alpha * (np.maximum(tests.slenderness - plateau, 0)) + tests.slenderness**2)
     else:
         expected |= {"A [mm^2]": tests.cells["A"].values, "f [MPa]": tests.cells["f"].values}
         expected["f, nominal [MPa]"] = [405 / 1.1] * n
