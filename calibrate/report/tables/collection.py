@@ -5,7 +5,7 @@ from dataclasses import replace
 from calibrate.output.symbols import Symbols
 from calibrate.output.table import ResultTable
 from calibrate.output.text import sentences
-from calibrate.report.tables import curves, results
+from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.comparison import comparison_tables
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.evidence import evidence_tables
@@ -33,7 +33,9 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
         ),
         results.prior(findings),
         *procedure_tables(findings),
+        models.ratios(findings),
         results.ranking(findings),
+        models.predictions(findings),
         *fit_tables(findings),
         curves.fits(findings),
         curves.decision_overview(findings),
@@ -41,6 +43,7 @@ def run_tables(findings: Findings, comparison: Comparison | None) -> dict[str, R
         curves.imperfections(findings),
         *(comparison_tables(comparison) if comparison else ()),
         results.inputs(findings),
+        results.exclusion_counts(findings),
         results.excluded(findings),
         results.other_rows(findings),
     )
@@ -55,4 +58,4 @@ def symbols_of(findings: Findings) -> Symbols:
     tests = findings.tests
     names = [*tests.ids.tolist(), *(g.name for g in findings.groups), *(test.id for test in findings.excluded)]
     further = [each.symbol for found in findings.procedures.values() for each in found.procedure.quantities.values()]
-    return Symbols(names, further)
+    return Symbols(names, (entry.name for entry in findings.model.inputs), further)

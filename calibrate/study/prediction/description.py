@@ -13,6 +13,8 @@ from calibrate.study.graph.statistics import STATISTICS
 from calibrate.study.graph.unused import defaults_that_matter
 from calibrate.study.settings import Variable
 
+_STATISTICS = {"cov": "CoV", "sd": "σ", "mean": "X_m", "nominal": "X_nom", "mean_to_nominal": "X_m/X_nom"}
+
 
 @dataclass(frozen=True)
 class ModelSummary:
@@ -43,7 +45,7 @@ def describe_model(model: ModelGraph, measured: Values) -> ModelSummary:
     ]
     if built_in is None:
         kind = "the column " if settings.column else "the Python function " if settings.python else ""
-        text = f"r_t = {kind}{settings.column or settings.python_name or settings.formula}"
+        text = f"r_t = {kind}{settings.column or settings.python_name or settings.expression}"
         return ModelSummary(settings.title, text + (f", in {settings.unit}" if settings.unit else ""), inputs)
     return ModelSummary(
         settings.title,
@@ -65,6 +67,9 @@ def _statistics(variable: Variable | None) -> str:
     if variable is None:
         return ""
     stated = {key: amount for key in STATISTICS if (amount := getattr(variable, key)) is not None}
-    texts = [f"{key} = {written(amount, variable.by)}" for key, amount in stated.items()]
+    texts = [
+        f"{_STATISTICS[key]}{' ' if isinstance(amount, dict) else ' = '}{written(amount, variable.by_columns)}"
+        for key, amount in stated.items()
+    ]
     texts += [f"correlation with {other} = {value:g}" for other, value in variable.correlation.items()]
     return "; ".join(texts)
