@@ -101,7 +101,7 @@ def _findings(
         rules=study.annex_d.rules(),
         unit=run.resistances.unit,
         model=run.model,
-        rule=written_rule(run.resistances),
+        rule=written_rule(study, run.resistances),
         tests=run.tests,
         groups=[group for group in groups if not group.is_pooled],
         conclusion=concluded.conclusion,

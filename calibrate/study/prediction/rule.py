@@ -73,7 +73,7 @@ class RuleWriter:
 
     def values(self, term: Term) -> Any:
         known = {key_of(key, as_text=each.is_text): each.values for key, each in self.quantities.items()}
-        return np.broadcast_to(evaluate(term, known), self.size)
+        return np.broadcast_to(evaluate(term, known, extrapolates=True), self.size)
 
     def gives(self, results: Sequence[Term], sample: Sample, unit: Unit) -> bool:
         """Tell whether these terms repeat the run."""

@@ -18,6 +18,7 @@ from calibrate.study.prediction.curve_trials import CurveTrials
 from calibrate.study.prediction.resistances import Resistances
 from calibrate.study.prediction.rule import RESULTS, Rule, RuleQuantity, RuleWriter, given_rule, substituted
 from calibrate.study.prediction.states import Prediction
+from calibrate.study.settings import Study
 from calibrate.tables import Unit
 from calibrate.tables.units import base_unit
 
@@ -47,7 +48,7 @@ class _NotWritten(Exception):
     """Its message is the reason."""
 
 
-def written_rule(resistances: Resistances) -> Rule | None:
+def written_rule(study: Study, resistances: Resistances) -> Rule | None:
     """Return None for a study that is too large for live formulas."""
     prediction, unit, trials = resistances.main, resistances.unit, resistances.trials
     settings, sample = prediction.model.settings, prediction.sample
@@ -58,7 +59,9 @@ def written_rule(resistances: Resistances) -> Rule | None:
         if trials:
             results, note = _buckling(writer, prediction, trials, unit)
         elif settings.formula:
-            results, note = _typed(writer, prediction, unit)
+            results, note = _typed(writer, prediction, unit, study.proposal.factors)
+        elif settings.utilisation:
+            raise _NotWritten("it is the root of an interaction rule, which needs iteration")
         elif settings.column:
             raise _NotWritten("it is a column of the data")
         else:
@@ -124,7 +127,9 @@ class _RecordingBuilder(GraphBuilder):
         return replace(term, arguments=tuple(map(self._with_keys, term.arguments)))
 
 
-def _typed(writer: RuleWriter, prediction: Prediction, unit: Unit) -> tuple[list[Term], str]:
+def _typed(
+    writer: RuleWriter, prediction: Prediction, unit: Unit, factors: Mapping[str, float]
+) -> tuple[list[Term], str]:
     """Follow the graph with terms in the place of arrays, as `MeanState` and `predict` do with numbers."""
     model, own = prediction.model, prediction.model.builder
     builder = _RecordingBuilder(own.table, own.variables, own.study_name, results=own.results)
@@ -180,15 +185,21 @@ def _typed(writer: RuleWriter, prediction: Prediction, unit: Unit) -> tuple[list
         return mean
 
     def to_nominal(name: str, mean: Term) -> Term:
-        stated = statistics[name]
+        stated, term = statistics.get(name, {}), mean
         if "nominal" in stated:
-            return measured[stated["nominal"]]
-        return Term("/", (mean, writer.define(f"{name}, mean/nominal", "", measured[stated["mean_to_nominal"]])))
+            term = measured[stated["nominal"]]
+        elif "mean_to_nominal" in stated:
+            term = Term("/", (mean, writer.define(f"{name}, mean/nominal", "", measured[stated["mean_to_nominal"]])))
+        if name not in factors:
+            return term
+        factor = writer.add(RuleQuantity(f"{name}, partial factor", "", float(factors[name])))
+        return Term("/", (named(name, RESULTS["g_nominal"], term), factor))
 
     with_mean = [name for name, stated in statistics.items() if "mean" in stated]
     with_nominal = [name for name, stated in statistics.items() if stated.keys() & {"nominal", "mean_to_nominal"}]
     mean = varied(measured, {name: partial(to_mean, name) for name in with_mean}, RESULTS["g_mean"])
-    nominal = varied(mean, {name: partial(to_nominal, name) for name in with_nominal}, RESULTS["g_nominal"])
+    changes = {name: partial(to_nominal, name) for name in (*with_nominal, *factors)}
+    nominal = varied(mean, changes, ", design" if factors else RESULTS["g_nominal"])
     results = [state[target] for state in (measured, mean, nominal)]
     if unit.factor != 1:
         results = [Term("/", (term, Term("number", value=unit.factor))) for term in results]

@@ -14,6 +14,8 @@ from calibrate.report.workbook.rule_columns import rule_columns
     ("model", "words"),
     [
         ({"column": "F2"}, "r_t is a value, because it is a column of the data."),
+        ({"utilisation": "P/(400*A)", "load": "P", "unit": "N"}, "the root of an interaction rule"),
+        ({"formula": "A * interpolate(A, 0, 400, 1000, 450)", "unit": "N"}, "the formula uses interpolate"),
         ({"formula": "A * min(400, 1/zero)", "unit": "N"}, "is infinite for some test"),
         ({"formula": "A * if(zero > 0, 1/zero, 400)", "unit": "N"}, "are the study's formula"),
     ],

@@ -77,8 +77,8 @@ def buckling(curve, alpha):
     return {"model": model, "variables": {"M_R": {"mean_to_nominal": 1.15}, "M_cr": {"mean_to_nominal": 1.03}}}
 
 
-def typed(C=0.9):
-    """Return a rule with a look-up, a gap, a constant, a unit, and a stated mean between two nominal values."""
+def typed(C=0.9, factor=1.5):
+    """Return a rule with a look-up, a gap, a constant, a unit, a stated mean, and a factor on a material."""
     variables = {
         "C": {"value": C},
         "c": {"unit": "m"},
@@ -86,7 +86,11 @@ def typed(C=0.9):
         "f": {"nominal": "f - 30"},
         "R": {"formula": "A * f", "mean": "A * 410"},
     }
-    return {"model": {"formula": "C * k * R / 1000", "unit": "kN"}, "variables": variables}
+    return {
+        "model": {"formula": "C * k * R / 1000", "unit": "kN"},
+        "variables": variables,
+        "proposal": {"gamma_M": 1.3, "factors": {"f": factor}},
+    }
 
 
 def with_every_cause(frame):
@@ -251,8 +255,9 @@ def recalculated(libreoffice, made_up, findings_of, nguyen, read, tmp_path_facto
     copy("typed")
     other = shaped.copy()
     other.loc[1, ["shape", "A [mm2]"]], other.loc[2, ["w [cm]", "f [MPa]"]] = ("round", 444.0), (5.0, 333.0)
-    edited = copy("typed, edited", findings_of(other, **typed(C=0.8))).set_beside("Constants", "C", 0.8)
+    edited = copy("typed, edited", findings_of(other, **typed(C=0.8, factor=1.2))).set_beside("Constants", "C", 0.8)
     edited.set("T1", "shape", "round").set("T1", "A", 444.0).set("T2", "w", 50.0).set("T2", "f", 333.0)
+    edited.set_beside("Constants", "f, partial factor", 1.2)
     copy("gap").set("T0", "shape", "flat")
     copy("r_t typed over").set("T3", "r_t", 200.0)
 
