@@ -53,7 +53,7 @@ def factors(findings: Findings) -> ResultTable:
             "γ_M* range": _range(calibration.tests.gamma_M_star),
         }
         if findings.model.shows_phi:
-            row |= {"φ = 1/γ_M": 1 / calibration.gamma_M, "φ* = 1/γ_M*": 1 / calibration.gamma_M_star}
+            row |= {"1/γ_M": 1 / calibration.gamma_M, "1/γ_M*": 1 / calibration.gamma_M_star}
         rows.append(row)
     has_rivals = len(findings.study.all_models) > 1
     title = f"Partial factors of the first model, {findings.model.title}" if has_rivals else "Partial factors"
