@@ -32,9 +32,10 @@ def _pattern(symbols: Iterable[str]) -> re.Pattern[str]:
 class Symbols:
     """A symbol that is also part of one of the user's `names` is left alone, so that the name stays as written."""
 
-    def __init__(self, names: Iterable[str] = (), inputs: Iterable[str] = ()) -> None:
+    def __init__(self, names: Iterable[str] = (), inputs: Iterable[str] = (), further: Iterable[str] = ()) -> None:
         """`inputs` are the model's. Those of one letter with a short subscript are symbols too."""
         known = {*_SYMBOLS, *filter(_WITH_SUBSCRIPT.fullmatch, map(as_symbol, inputs))}
+        known |= {symbol for symbol in further if symbol.count("_") == 1}
         self._pattern = _pattern(known - set(_pattern(known).findall("\n".join(names))))
 
     def runs(self, text: str) -> Iterator[tuple[str, bool]]:

@@ -15,6 +15,7 @@ from calibrate.report.tables import comparison as changes
 from calibrate.report.tables import curves, models, results
 from calibrate.report.tables.conclusion import conclusion_tables
 from calibrate.report.tables.fits import fit_sentence, fit_tables
+from calibrate.report.tables.procedures import procedure_tables
 from calibrate.report.wording import acceptance, simulation, stated_curve, valid_range, verdict, which_factor
 from calibrate.study.comparison import Comparison
 from calibrate.study.data.selection import Exclusion
@@ -62,26 +63,34 @@ def opening_text(findings: Findings, *, verbose: bool) -> str:
     ]
     factors = replace(results.factors(findings), note="")
     if not verbose:
-        shown = factors.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
-        factors = replace(factors, frame=factors.frame[shown])
+        factors = _of_main_groups(factors, findings)
     return blocks(
         [paragraph(text) for text in opening if text],
         table_text(factors, titled=verbose and len(findings.study.all_models) > 1),
     )
 
 
+def _of_main_groups(table: ResultTable, findings: Findings) -> ResultTable:
+    shown = table.frame["Group"].isin([group.name for group in with_overall(findings, _MOST_GROUPS)])
+    return replace(table, frame=table.frame[shown])
+
+
 def details_text(findings: Findings, *, verbose: bool) -> str:
     """Return what follows straight below the table of factors."""
+    tables = procedure_tables(findings)
+    procedures = [table_text(table if verbose else _of_main_groups(table, findings)) for table in tables]
     if verbose:
         read = [*reading_lines(findings.readings, findings.excluded), *map(paragraph, _defaults(findings))]
-        return blocks(*_all_numbers(findings), [*read, *warning_lines(findings.warnings)])
+        return blocks(*_all_numbers(findings), *procedures, [*read, *warning_lines(findings.warnings)])
     rivals = list(findings.predictions)[1:]
     shown = [notice for notice in pressing(findings.warnings) if notice.place.partition(", for ")[0] not in rivals]
     held_back = len(findings.warnings) - len(shown)
     more = f"--verbose shows {count(held_back, 'more warning')}." if held_back else "--verbose shows more."
     read = [*_reading_sentences(findings.readings, findings.excluded, most_ids=2), *_defaults(findings), more]
     warnings = (paragraph(f"Warning: {notice.message}") for notice in shown)
-    return "\n".join(filter(None, [blocks(*_main_numbers(findings)), paragraph(sentences(*read)), *warnings]))
+    return "\n".join(
+        filter(None, [blocks(*_main_numbers(findings), *procedures), paragraph(sentences(*read)), *warnings])
+    )
 
 
 def _title(findings: Findings) -> str:

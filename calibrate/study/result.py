@@ -16,8 +16,10 @@ from calibrate.study.conclusion.record import Conclusion
 from calibrate.study.curves.records import Buckling
 from calibrate.study.data.selection import Exclusion
 from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.factors.procedures import ProcedureResult
 from calibrate.study.fits.records import Fit, RecommendedRule
 from calibrate.study.prediction.description import ModelSummary
+from calibrate.study.prediction.rule import Rule
 from calibrate.study.prediction.tests import Tests
 from calibrate.study.ranking import RankedModel
 from calibrate.study.settings import Study
@@ -52,6 +54,8 @@ class Findings:
     unit: Unit
     """Divide a resistance by its factor to show it. Its label is empty where r_e has no unit."""
     model: ModelSummary
+    rule: Rule | None
+    """The way to r_t as formulas, for the workbook. None where there are too many tests for that."""
     tests: Tests
     groups: Sequence[Group]
     conclusion: Conclusion
@@ -65,6 +69,8 @@ class Findings:
     warnings: Sequence[Notice]
     departures: Sequence[str]
     """Each setting that departs from the standard's defaults, as a sentence."""
+    procedures: Mapping[str, ProcedureResult]
+    """Those beside Annex D, by the names of their tables in the study."""
     readings: Sequence[Reading]
     checksums: Sequence[Mapping[str, str]]
     files: Sequence[Path]

@@ -29,7 +29,7 @@ def factors(run):
             "Governing": group.governing and up(group.governing.gamma_M_star),
             "γ_M range": _range(c.tests.gamma_M),
             "γ_M* range": _range(c.tests.gamma_M_star),
-        } | ({"φ = 1/γ_M": 1 / c.gamma_M, "φ* = 1/γ_M*": 1 / c.gamma_M_star} if run.findings.model.shows_phi else {})
+        } | ({"1/γ_M": 1 / c.gamma_M, "1/γ_M*": 1 / c.gamma_M_star} if run.findings.model.shows_phi else {})
 
 
 @table("verdict", "The proposed factor")
