@@ -211,3 +211,13 @@ def test_a_hand_made_field_deletes_no_setting_that_it_does_not_show(bolt_page):
     bolt_page.set("group", 0)
     assert bolt_page.content["variables"] == {"f_ub": {"correlation": {"A_s": 0.3}}}
     assert 'data-key="data.ranges' in bolt_page.html("rule")
+
+
+def test_a_tick_switches_on_a_procedure_that_needs_no_key(bolt_page):
+    assert "The American resistance factor φ, beside Annex D: switched on" in bolt_page.html("rule")
+    bolt_page.set("key", "aisi", text="yes")
+    bolt_page.set("key", "aisi", "component", text="bolt")
+    bolt_page.set("key", "aisi", "component")
+    assert bolt_page.saved.study().aisi is not None
+    bolt_page.set("key", "aisi")
+    assert bolt_page.saved.study().aisi is None
