@@ -170,7 +170,7 @@ def test_another_rule_keeps_only_the_keys_that_it_knows(page):
 def test_every_rule_and_every_example_has_its_screens(bolt_page):
     for name in MODELS:
         bolt_page.set("rule", text=f"name:{name}")
-        assert "Choose its column, or give a value" in bolt_page.words("rule"), name
+        assert re.search(r"data-key=.variables\.\w+.>The model .* needs", bolt_page.html("rule")), name
     for name in example_titles():
         bolt_page.study = "studies/" + bolt_page.post(f"examples/{name}").json["go"].split("/")[3]
         assert "Rows read as tests" in bolt_page.html("tests")
