@@ -18,13 +18,39 @@ _FOLDED_FROM = 30
 _ROUNDING_ERROR = 1e-10
 _INTRODUCTION = """# Validation
 
-`python -m validation` writes this page from the code. The tests hold every tolerance on it, and fail when a number on
-it is out of date. Results of long simulations and of outside programs are stored in `validation/results/`; their topics
-name the command that makes them. `pytest -m slow` repeats the simulations, and `pytest -m shell_studies` the shell
-analyses.
+**What agrees.** Every value with a tolerance on this page meets it, and the tests fail if one does not.
+
+- Annex D agrees with its [printed tables](#table-d3-prior-knowledge) and with
+  [a separate calculation of Nguyen's tests](#nguyens-tests-by-the-standard).
+- [Critical moments](#elastic-critical-moments), [sections](#section-properties), [β](#reliability-index-of-r--g--q) and
+  the [steel rules](#steel-beams-by-en-1993-1-12005) agree with closed forms or other programs.
+- The governing factor [meets its limits for safety](#the-governing-factor-how-often-members-fall-short) on synthetic
+  tests, and [stays near Annex D's](#the-governing-factor-on-public-databases) on four public databases.
+
+**What does not agree.**
+
+- Members [fall short too often](#the-governing-factor-how-often-members-fall-short) where the scatter changes much,
+  where laboratories are not named, or where weak specimens hide among the others.
+- The governing factor misses our targets for [its cost](#the-governing-factor-what-it-costs-on-sound-tests) with small
+  groups or a large scatter, and for [its steadiness](#the-governing-factor-how-steady-it-is) with few specimens.
+- [The recommended α](#the-recommended-rule) misses our target for safety with 12 beams, and with a strong trend.
+- Our shell models [do not repeat Nguyen's](#shell-models-nguyens-buckling-loads-table-55) for his test rig, and
+  [α_LT from our virtual tests](#α_lt-from-virtual-tests-beside-the-2022-rule) differs from that of EN 1993-1-1:2022.
+- The FRP publications have misprints. Each topic names them, and we use the correct form.
+
+**What is unconfirmed.** No printed copy was seen of EN 1990:2023,
+[EN 1993-1-1](steel.md#how-well-the-values-are-confirmed) or
+[the American standards](method.md#the-american-resistance-factor). The statistics of steel, the default loads, the
+residual stresses and SAFEBRICTILE's limit are unconfirmed. So is the highest load of a
+[very slender beam](#slender-beams-above-m_cr-by-beam-elements-beside-shells).
+
+## Contents
 
 *Reference* is an independent value: a closed form, another program or a separate calculation. *Printed* is what the
 publication says. The difference is from the reference or, failing one, from the printed value.
+
+`python -m validation` writes this page. Long results are stored in `validation/results/`, and their topics name the
+command that makes them. `pytest -m slow` repeats the simulations, and `pytest -m shell_studies` the shell analyses.
 """
 _CHECKS = 'A row marked "not checked" has no tolerance. It is a comparison, which the text explains.'
 _COMPARISONS = "These are no checks. The two sides differ in model or method, so no tolerance follows from theory."
