@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -32,19 +32,21 @@ def serve(path: Path, study: Path | None, port: int, announce: Callable[[str, bo
 
     If the program runs already, as after a second click on its shortcut, that copy's address is announced.
     """
+    address_file, port_file = path / "studies" / "address.txt", path / "port.txt"
     try:
         folder = WorkingFolder(path)
+        port_file.touch()  # a folder that cannot be written would pass for one that is locked
         screen = _screen_of(folder, study) if study else ""
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another with --folder.") from None
-    address_file = path / "studies" / "address.txt"
     with _only_copy(path / "running.lock") as is_only_copy:
         if not is_only_copy:
             announce(_address_in(address_file) + screen, False)
             return
         address_file.unlink(missing_ok=True)
         told_to_quit = threading.Event()
-        listener = _listening(port)  # it ends with the process: closed under the server, it fails loudly on Windows
+        # It ends with the process: closed under the server, it fails loudly on Windows.
+        listener = _listening(port) if port else _listening_as_before(port_file)
         with closing(Worker()) as worker:
             worker.submit(jobs.get_ready, lambda message: None)
             host, key = f"{HOST}:{listener.getsockname()[1]}", secrets.token_urlsafe(24)
@@ -92,6 +94,15 @@ def _address_in(file: Path) -> str:
             return address
         time.sleep(_PAUSE_SECONDS)
     raise InputError("calibrate app runs already with this working folder, but gives no address. End it first.")
+
+
+def _listening_as_before(port_file: Path) -> socket.socket:
+    """On the port of the last start, an old tab can be told that it is old. Its key stays void."""
+    with suppress(OSError, ValueError, OverflowError):
+        return socket.create_server((HOST, int(port_file.read_text(encoding="ascii"))))
+    listener = _listening(0)
+    port_file.write_text(str(listener.getsockname()[1]), encoding="ascii")
+    return listener
 
 
 def _listening(port: int) -> socket.socket:

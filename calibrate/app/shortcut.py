@@ -7,26 +7,33 @@ import shlex
 import subprocess
 import sys
 import uuid
-from contextlib import suppress
 from pathlib import Path
+
+from platformdirs import user_desktop_path
 
 from calibrate.errors import InputError
 
 _DESCRIPTION = "From test results to a partial factor"
+_LAUNCHER = "Start calibrate.exe"
+"""In the zip for Windows, it stands beside Python's folder."""
 
 
 def shortcut_path() -> Path:
     ending = {"win32": "lnk", "darwin": "app"}.get(sys.platform, "desktop")
-    return _desktop() / f"calibrate.{ending}"
+    return user_desktop_path() / f"calibrate.{ending}"
 
 
 def create_shortcut(working_folder: Path) -> Path:
     path, python = shortcut_path(), Path(sys.executable)
-    arguments = ["-m", "calibrate", "app", "--folder", str(working_folder.absolute())]
+    options = ["--folder", str(working_folder.absolute())]
+    arguments = ["-m", "calibrate", "app", *options]
     try:
         if sys.platform == "win32":
-            without_terminal = python.with_name("pythonw.exe")
-            _write_link(path, without_terminal if without_terminal.exists() else python, arguments)
+            launcher, without_terminal = python.parent.parent / _LAUNCHER, python.with_name("pythonw.exe")
+            if launcher.exists():
+                _write_link(path, launcher, options)
+            else:
+                _write_link(path, without_terminal if without_terminal.exists() else python, arguments)
         elif sys.platform == "darwin":
             write_bundle(path, [str(python), *arguments])
         else:
@@ -56,19 +63,13 @@ def write_bundle(path: Path, command: list[str]) -> None:
 
 
 if sys.platform == "win32":
-    _DESKTOP_DIRECTORY, _IN_PROCESS = 0x10, 1
+    _IN_PROCESS = 1
     _SHELL_LINK, _I_SHELL_LINK, _I_PERSIST_FILE = (
         uuid.UUID(f"{number:08x}-0000-0000-c000-000000000046").bytes_le for number in (0x21401, 0x214F9, 0x10B)
     )
     # The places of methods in the tables of IUnknown, IShellLinkW and IPersistFile.
     _QUERY_INTERFACE, _RELEASE, _SAVE = 0, 2, 6
     _SET_DESCRIPTION, _SET_WORKING_DIRECTORY, _SET_ARGUMENTS, _SET_PATH = 7, 9, 11, 20
-
-    def _desktop() -> Path:
-        """OneDrive and companies move the desktop, so Windows is asked."""
-        found = ctypes.create_unicode_buffer(260)
-        ctypes.windll.shell32.SHGetFolderPathW(None, _DESKTOP_DIRECTORY, None, 0, found)
-        return Path(found.value) if found.value else Path.home() / "Desktop"
 
     def _call(instance: ctypes.c_void_p, method: int, *arguments: object) -> None:
         methods = ctypes.cast(instance, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p))).contents
@@ -91,11 +92,3 @@ if sys.platform == "win32":
             for instance in filter(None, (file, link)):
                 _call(instance, _RELEASE)
             ctypes.windll.ole32.CoUninitialize()
-
-else:
-
-    def _desktop() -> Path:
-        """On Linux the desktop has a name in the user's language."""
-        with suppress(OSError, subprocess.CalledProcessError):
-            return Path(subprocess.check_output(["xdg-user-dir", "DESKTOP"], text=True).strip())
-        return Path.home() / "Desktop"

@@ -18,13 +18,14 @@ def command(
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     folder: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where the page keeps its studies. By default, in your profile.")
+        Path | None, typer.Option(metavar="DIR", help="Where the page keeps its studies. By default, in Documents.")
     ] = None,
 ) -> None:
     """Work in the browser: from a spreadsheet to a conclusion, without a study file. Nothing leaves this computer."""
+    from calibrate.app.default_folder import default_folder
     from calibrate.app.server import serve
 
-    folder = (folder or Path(typer.get_app_dir("calibrate", roaming=False))).absolute()
+    folder = (folder or default_folder()).absolute()
 
     def announce(address: str, is_new: bool) -> None:
         print(f"calibrate {'is at' if is_new else 'runs already, at'} {address}")

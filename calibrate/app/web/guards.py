@@ -1,6 +1,7 @@
 """Who may ask: only this computer's own browser, at the printed address, from the page itself."""
 
 import hmac
+import json
 from collections.abc import Iterable
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -18,7 +19,10 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-_REFUSAL = "Open the address that calibrate printed when it started, or start it again from its shortcut.\n"
+_REFUSAL = (
+    "calibrate runs, but not at this address: each start has a new one. Go on in the tab that it opened last, or start "
+    "it again to get one. All that was saved is there."
+)
 
 
 class Guarded:
@@ -33,8 +37,16 @@ class Guarded:
             return start_response(status, [*others, *HEADERS.items()], fault)
 
         key, _, path = environ.get("PATH_INFO", "").removeprefix("/").partition("/")
-        origin = f"http://{self._host}"
-        is_own = environ.get("HTTP_HOST") == self._host and environ.get("HTTP_ORIGIN", origin) == origin
+        host = self._host.removesuffix(":80")  # as browsers write it
+        origin = f"http://{host}"
+        is_own = environ.get("HTTP_HOST") in (host, self._host) and environ.get("HTTP_ORIGIN", origin) == origin
         if not (is_own and hmac.compare_digest(key.encode(), self._key.encode())):
-            return Response(_REFUSAL, status=403)(environ, start_with_headers)
+            return _refusal(environ)(environ, start_with_headers)
         return self._application(environ | {"SCRIPT_NAME": f"/{key}", "PATH_INFO": f"/{path}"}, start_with_headers)
+
+
+def _refusal(environ: WSGIEnvironment) -> Response:
+    """A change from an old tab is answered in the form that the page shows."""
+    if environ["REQUEST_METHOD"] == "POST":
+        return Response(json.dumps({"problem": {"text": _REFUSAL, "key": ""}}), 403, mimetype="application/json")
+    return Response(_REFUSAL, 403)

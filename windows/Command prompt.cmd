@@ -1,0 +1,4 @@
+@echo off
+set "PATH=%~dp0command;%PATH%"
+cd /d "%USERPROFILE%"
+cmd /k calibrate --help
