@@ -17,7 +17,7 @@ ROOT = HERE.parent
 PYTHON = "3.13"
 GCC = "x86_64-w64-mingw32-gcc"
 
-# Of conda-forge's environment, only these are taken.
+# Of conda-forge's environment, only these are taken. Windows has a ucrtbase.dll of its own, but Wine's is incomplete.
 _RUNTIME = [
     "python.exe",
     "python3*.dll",

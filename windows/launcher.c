@@ -58,35 +58,36 @@ static DWORD exit_status(HANDLE process) {
 
 #ifdef APP
 
-/* Read the pipe until it closes. A traceback ends with what matters, so the end is kept. */
-static void read_end(HANDLE pipe, wchar_t *text) {
-    char bytes[2 * MOST_SHOWN];
-    DWORD kept = 0, added;
-    while (ReadFile(pipe, bytes + kept, MOST_SHOWN, &added, NULL)) {
-        kept += added;
-        if (kept > MOST_SHOWN) {
-            memmove(bytes, bytes + kept - MOST_SHOWN, MOST_SHOWN);
-            kept = MOST_SHOWN;
-        }
-    }
-    text[MultiByteToWideChar(CP_ACP, 0, bytes, kept, text, MOST_SHOWN)] = 0;
+/* A pipe would not do: the browser could inherit it, and keep it open. */
+static HANDLE temporary_file(SECURITY_ATTRIBUTES *inherited) {
+    wchar_t folder[MAX_PATH + 1] = L"", name[MAX_PATH] = L"";
+    GetTempPathW(ARRAYSIZE(folder), folder);
+    GetTempFileNameW(folder, L"cal", 0, name);
+    return CreateFileW(name, GENERIC_READ | GENERIC_WRITE, 0, inherited, CREATE_ALWAYS, FILE_FLAG_DELETE_ON_CLOSE, NULL);
+}
+
+/* A traceback ends with what matters. */
+static void read_end(HANDLE file, wchar_t *text) {
+    char bytes[MOST_SHOWN];
+    DWORD size = GetFileSize(file, NULL), count = 0;
+    SetFilePointer(file, size > MOST_SHOWN ? size - MOST_SHOWN : 0, NULL, FILE_BEGIN);
+    ReadFile(file, bytes, MOST_SHOWN, &count, NULL);
+    text[MultiByteToWideChar(CP_ACP, 0, bytes, count, text, MOST_SHOWN)] = 0;
 }
 
 int wmain(void) {
     SECURITY_ATTRIBUTES inherited = {.nLength = sizeof inherited, .bInheritHandle = TRUE};
     STARTUPINFOW streams = {.cb = sizeof streams, .dwFlags = STARTF_USESTDHANDLES};
-    HANDLE errors;
     wchar_t problem[100], details[MOST_SHOWN + 1];
     streams.hStdInput = streams.hStdOutput = CreateFileW(
         L"NUL", GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE, &inherited, OPEN_EXISTING, 0, NULL);
-    CreatePipe(&errors, &streams.hStdError, &inherited, 0);
-    SetHandleInformation(errors, HANDLE_FLAG_INHERIT, 0);
+    HANDLE errors = temporary_file(&inherited);
+    streams.hStdError = errors == INVALID_HANDLE_VALUE ? streams.hStdOutput : errors;
     /* The workers and CalculiX share this console without a window. Under pythonw.exe, CalculiX would open its own. */
     HANDLE python = start_python(&streams, CREATE_NO_WINDOW);
-    CloseHandle(streams.hStdError);
-    read_end(errors, details);
     DWORD status = exit_status(python);
     if (status != 0) {
+        read_end(errors, details);
         _snwprintf(problem, ARRAYSIZE(problem), L"calibrate has stopped, with code %lX.", status);
         show(problem, *details ? details : L"It gave no reason. If it does not start again, unpack the zip anew.");
     }

@@ -11,7 +11,7 @@ from calibrate.app import shortcut
 @pytest.fixture
 def desktop(tmp_path, monkeypatch):
     (tmp_path / "Desktop").mkdir()
-    monkeypatch.setattr(shortcut, "_desktop", lambda: tmp_path / "Desktop")
+    monkeypatch.setattr(shortcut, "user_desktop_path", lambda: tmp_path / "Desktop")
     return tmp_path / "Desktop"
 
 
