@@ -21,6 +21,7 @@ from calibrate.report.outputs import OUTPUTS, Written, write_outputs
 from calibrate.report.results_json import fit_record, group_numbers, results_document
 from calibrate.report.tables import curves, results
 from calibrate.report.tables.comparison import comparison_sentences, comparison_tables
+from calibrate.report.tables.models import predictions_frame
 from calibrate.report.wording import conclusion
 from calibrate.study.comparison import Comparison, Document, compare_results, load_results
 from calibrate.study.conclusion.record import Conclusion
@@ -110,7 +111,7 @@ class Result:
 
     @property
     def excluded(self) -> pd.DataFrame:
-        return pd.DataFrame(map(fields_of, self.findings.excluded), columns=["id", "reason", "place"])
+        return pd.DataFrame(map(fields_of, self.findings.excluded), columns=["id", "reason", "place", "criterion"])
 
     @property
     def curves(self) -> pd.DataFrame:
@@ -131,6 +132,11 @@ class Result:
             if group.buckling
             for row in group.buckling.decisions
         )
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """Each model's r_t, by the test's id."""
+        return predictions_frame(self.findings)
 
     @property
     def ranking(self) -> pd.DataFrame:
@@ -167,18 +173,22 @@ class Result:
         outputs: Iterable[str] = OUTPUTS,
         decimal_comma: bool = False,
         template: Path | str | None = None,
+        full: bool = False,
     ) -> Written:
         """Write the outputs as `calibrate run` does. A different earlier result in the folder is kept and compared.
 
         With `decimal_comma`, CSV files have semicolons and decimal commas, for an Excel that expects those.
-        `template` is a Word file whose styles, page, header and footer report.docx takes.
+        `template` is a Word file whose styles, page, header and footer report.docx takes. `full` adds the appendices.
         """
         _check_switch("decimal_comma", decimal_comma)
+        _check_switch("full", full)
         kinds = list(map(str, outputs if isinstance(outputs, Iterable) and not isinstance(outputs, str) else [outputs]))
         old = None if baseline is None else _document("baseline", baseline)
         target = _path("folder", folder, "the path of a folder")
         styles = None if template is None else _path("template", template, "the path of a Word file")
-        written = write_outputs(self.findings, target, old, kinds, decimal_comma=decimal_comma, template=styles)
+        written = write_outputs(
+            self.findings, target, old, kinds, decimal_comma=decimal_comma, template=styles, full=full
+        )
         return replace(written, comparison=written.comparison and Changes(**fields_of(written.comparison)))
 
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from calibrate.errors import Notice
+from calibrate.output.text import rounded_up
 from calibrate.remedies import as_flag, as_key
+from calibrate.study.conclusion.allowances import is_allowed_for
 from calibrate.study.conclusion.concluding import Concluded, conclude
 from calibrate.study.curves.buckling import Curves, calibrated_curves
 from calibrate.study.data.selection import select_tests
@@ -55,7 +57,11 @@ def run_to_conclusion(loaded: LoadedStudy, progress: Progress) -> StudyRun:
     progress("Annex D")
     factors = by_annex_d(study, resistances.main, tests)
     progress("Finding the governing factor")
-    return StudyRun(loaded, resistances, tests, model, factors, conclude(study, resistances, tests, factors.groups))
+    concluded, name = conclude(study, resistances, tests, factors.groups), study.proposal.solve_for
+    if name and name not in study.proposal.factors and math.isfinite(solved := concluded.conclusion.factors[name]):
+        # No value is proposed for it, so the study is run with the one that it needs.
+        return run_to_conclusion(replace(loaded, study=study.with_factor(name, rounded_up(solved))), progress)
+    return StudyRun(loaded, resistances, tests, model, factors, concluded)
 
 
 def finish(run: StudyRun, progress: Progress) -> Findings:
@@ -64,7 +70,7 @@ def finish(run: StudyRun, progress: Progress) -> Findings:
         progress("Fitting the curves" if resistances.trials else "Fitting the constants")
     fits = fit_constants(study, resistances, groups, run.concluded.conclusion.simulation_error)
     curves = calibrated_curves(study, resistances.trials, groups, run.concluded, fits)
-    ranking = rank_models(resistances.predictions, groups, study.annex_d.rules(), fits.by_model)
+    ranking = rank_models(study, resistances, groups, run.concluded, fits.by_model)
     progress("Weighing the evidence")
     return _findings(run, fits, curves, ranking, weigh_evidence(study, resistances, run.tests, groups))
 
@@ -86,6 +92,7 @@ def _findings(
     ]
     stages = (run.resistances, run.factors, concluded, fits, curves, evidence)
     notices = [*([_SYNTHETIC] if study.synthetic else []), *(notice for stage in stages for notice in stage.notices)]
+    notices = [notice for notice in notices if not is_allowed_for(notice, concluded.conclusion)]
     return Findings(
         name=loaded.name,
         title=_title(loaded),
@@ -98,6 +105,7 @@ def _findings(
         conclusion=concluded.conclusion,
         overall=next((group for group in groups if group.is_pooled), None),
         ranking=ranking,
+        predictions={each.model.settings.title: each.sample.r_t for each in run.resistances.predictions},
         excluded=run.resistances.main.selection.exclusions,
         warnings=[notice.worded(as_flag if loaded.from_flags else as_key) for notice in dict.fromkeys(notices)],
         departures=run.factors.departures,

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from calibrate.annex_d.resistance import Sample, calibrate_resistance
+from calibrate.annex_d.resistance import Sample
 from calibrate.arrays import Array, Indices
 from calibrate.curves.families import STANDARD_CURVES
 from calibrate.curves.fitting import curve_starts
@@ -18,9 +18,9 @@ from calibrate.errors import InputError
 from calibrate.evidence.governing import Workings
 from calibrate.evidence.simulation_error import SimulationError
 from calibrate.study.conclusion.all_tests import AllTests
-from calibrate.study.conclusion.concluding import factors_by_group, worst_first
+from calibrate.study.conclusion.needs import factors_by_group, worst_first
 from calibrate.study.data.selection import Selection
-from calibrate.study.factors.groups import AnnexDGroup
+from calibrate.study.factors.groups import AnnexDGroup, recalibrated
 from calibrate.study.fits.left_out import left_out_labels
 from calibrate.study.graph.model import ModelGraph, build_model
 from calibrate.study.graph.nodes import Graph, Values, values_at
@@ -63,6 +63,8 @@ class Adjustable:
     simulation: SimulationError | None
     curve: CurveTrials | None
     """Where the constants are α and the plateau of a buckling curve. Other values then cost only the curve."""
+    stated_nominal: Array
+    """g(X_nom) as the study states the rule, where α may differ between the tests."""
 
     @classmethod
     def of(
@@ -80,7 +82,16 @@ class Adjustable:
         model = build_model(selection.loaded, settings, [selection.column] if selection.column else [])
         own = [group for group in groups if not group.is_pooled]
         lower_bounds = _measured(model, stopped) if stopped else None
-        return cls(study, constants, own, _measured(model, selection), lower_bounds, simulation, curve)
+        return cls(
+            study,
+            constants,
+            own,
+            _measured(model, selection),
+            lower_bounds,
+            simulation,
+            curve,
+            prediction.sample.g_nominal,
+        )
 
     def within(self, groups: Sequence[AnnexDGroup]) -> Self:
         """Return it for some of its groups. The row for all tests stands for them all."""
@@ -96,6 +107,7 @@ class Adjustable:
             failed=_part(self.failed, rows),
             stopped=stopped,
             curve=self.curve and self.curve[rows],
+            stated_nominal=self.stated_nominal[rows],
         )
 
     @property
@@ -156,10 +168,7 @@ class Adjustable:
         """
         main, rules = self._predict(self.failed, values_of(self.selection)), self.study.annex_d.rules()
         stopped = self._predict(self.stopped, values_of(self.stopped.selection)) if self.stopped else None
-        groups = [
-            replace(g, calibration=calibrate_resistance(main.sample[g.rows], rules, series_size=g.series_size))
-            for g in self.groups
-        ]
+        groups = recalibrated(self.groups, main.sample, rules)
         stated = AllTests.of(self.study, main, stopped, self.simulation)
         if not is_fitted:
             return [stated.workings(groups)]
