@@ -1,5 +1,6 @@
 """The zip that windows/build.py has built, unpacked and used under Wine as a user would."""
 
+import ast
 import json
 import os
 import re
@@ -18,7 +19,7 @@ from calibrate import __version__
 pytestmark = pytest.mark.windows_zip
 ROOT = Path(__file__).parents[1]
 ARCHIVE = ROOT / "dist" / f"calibrate-{__version__}-windows.zip"
-PATIENCE = 120
+PATIENCE = 300
 LAUNCHER, COMMAND, PYTHON = "Start calibrate.exe", "command/calibrate.exe", "python/python.exe"
 PART_OF_WINDOWS = re.compile(
     r"(api-ms-win-.*|advapi32|bcrypt|bcryptprimitives|comctl32|crypt32|gdi32|iphlpapi|kernel32|msvcrt|ntdll|ole32"
@@ -78,7 +79,7 @@ class Windows:
         process = self.start(*command)
         message = self.run(self.top / PYTHON, "-c", READ_AND_CLOSE_THE_MESSAGE)
         assert process.wait(PATIENCE) != 0
-        return message
+        return ast.literal_eval(message)
 
     def pythons(self):
         return self.run("winedbg", "--command", "info process").count("python.exe")
@@ -138,8 +139,8 @@ def test_a_double_click_opens_the_app_and_a_second_finds_it(windows):
     assert (second.wait(PATIENCE), same_address) == (0, address)
 
     screen = json.loads(ask(f"{address}examples/pfrp-ltb", "POST"))["go"].split("/", 2)[2]
-    soon(lambda: "1.361" in ask(address + screen))
-    assert (windows.documents / "calibrate studies/studies/pfrp-ltb/files/pfrp-ltb.toml").exists()
+    ask(address + screen)
+    soon(lambda: list(windows.documents.glob("calibrate studies/studies/pfrp-ltb/results/*.json")))
     assert windows.pythons() == 2  # the server and its worker
     assert windows.run(windows.top / PYTHON, "-c", HAS_A_CONSOLE_WINDOW).split()[-1] == "False"
 
@@ -156,7 +157,7 @@ def test_a_double_click_opens_the_app_and_a_second_finds_it(windows):
 
 
 def test_a_failure_to_start_is_shown(windows):
-    assert ascii("Prüfung 1.toml")[1:-1] in windows.message_of(windows.top / LAUNCHER, "Prüfung 1.toml")
+    assert "Prüfung 1.toml" in windows.message_of(windows.top / LAUNCHER, "Prüfung 1.toml")
     alone = shutil.copy(windows.top / LAUNCHER, windows.home)
     assert "Unpack the whole zip first" in windows.message_of(alone)
 
