@@ -108,9 +108,9 @@ def ask(address, method="GET"):
 
 
 def libraries_of(program):
-    with pefile.PE(program, fast_load=True) as file:
-        file.parse_data_directories([pefile.DIRECTORY_ENTRY["IMAGE_DIRECTORY_ENTRY_IMPORT"]], import_dllnames_only=True)
-        return [entry.dll.decode().lower() for entry in getattr(file, "DIRECTORY_ENTRY_IMPORT", [])]
+    file = pefile.PE(data=program.read_bytes(), fast_load=True)
+    file.parse_data_directories([pefile.DIRECTORY_ENTRY["IMAGE_DIRECTORY_ENTRY_IMPORT"]], import_dllnames_only=True)
+    return [entry.dll.decode().lower() for entry in getattr(file, "DIRECTORY_ENTRY_IMPORT", [])]
 
 
 @pytest.fixture(scope="module")
@@ -190,12 +190,13 @@ def test_the_command_prompt_knows_the_command(windows):
 
 
 def test_trimming_has_left_all_that_calibrate_imports(windows):
-    """Imports inside functions count too. Dask is an extra, for clusters."""
+    """Imports inside functions count too. Dask is an extra for clusters, and fcntl is for Linux and macOS."""
     sources = (windows.top / "python/Lib/site-packages/calibrate").rglob("*.py")
     statement = re.compile(r"^ *(?:from ([\w.]+) import |import ([\w.]+)(?: as \w+)?$)", re.MULTILINE)
     names = {"".join(found) for source in sources for found in statement.findall(source.read_text(encoding="utf-8"))}
     assert len(names) > 300
-    (windows.home / "imports.py").write_text("".join(f"import {name}\n" for name in sorted(names - {"distributed"})))
+    names -= {"distributed", "fcntl"}
+    (windows.home / "imports.py").write_text("".join(f"import {name}\n" for name in sorted(names)))
     windows.run(windows.top / PYTHON, "imports.py")
 
 

@@ -79,7 +79,7 @@ def _copy_python(conda: Path, python: Path) -> None:
 
 
 def _install_calibrate(tools: Path, packages: Path) -> None:
-    uv, options = tools / "bin" / "uv", ["--quiet", "--python", tools / "bin" / "python"]
+    uv, options = tools / "bin" / "uv", ("--quiet", "--python", tools / "bin" / "python")
     _run(uv, "build", *options, "--wheel", "--out-dir", tools / "wheel", ROOT)
     for_windows = ["--python-platform", "x86_64-pc-windows-msvc", "--only-binary", ":all:"]
     _run(uv, "pip", "install", *options, *for_windows, "--target", packages, *(tools / "wheel").glob("*.whl"))
@@ -111,7 +111,7 @@ def _joined(texts: Iterable[Path], folder: Path) -> str:
 
 def _compile_modules(tools: Path, python: Path) -> None:
     """This spares the first start a long wait. Unpacking changes the files' times, so those must not be checked."""
-    options = ["-q", "-j", "0", "--invalidation-mode", "unchecked-hash", "-s", python]
+    options = ("-q", "-j", "0", "--invalidation-mode", "unchecked-hash", "-s", python)
     _run(tools / "bin" / "python", "-W", "ignore", "-m", "compileall", *options, python / "Lib")
 
 
