@@ -19,6 +19,7 @@ from calibrate.study.loaded import LoadedStudy
 from calibrate.study.prediction.description import ModelSummary, describe_model
 from calibrate.study.prediction.resistances import Resistances, compute_resistances
 from calibrate.study.prediction.tests import Tests, gather_tests
+from calibrate.study.prediction.written_rule import written_rule
 from calibrate.study.ranking import RankedModel, rank_models
 from calibrate.study.result import Findings, Group
 
@@ -100,6 +101,7 @@ def _findings(
         rules=study.annex_d.rules(),
         unit=run.resistances.unit,
         model=run.model,
+        rule=written_rule(study, run.resistances),
         tests=run.tests,
         groups=[group for group in groups if not group.is_pooled],
         conclusion=concluded.conclusion,
@@ -109,6 +111,7 @@ def _findings(
         excluded=run.resistances.main.selection.exclusions,
         warnings=[notice.worded(as_flag if loaded.from_flags else as_key) for notice in dict.fromkeys(notices)],
         departures=run.factors.departures,
+        procedures=run.factors.procedures,
         readings=loaded.table.readings,
         checksums=loaded.checksums(),
         files=loaded.files,

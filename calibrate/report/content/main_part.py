@@ -11,6 +11,7 @@ from calibrate.report.content.governing import governing_steps
 from calibrate.report.content.material import Material, table_block, with_symbols
 from calibrate.report.content.notices import messages
 from calibrate.report.content.opening import curve_points, key_points
+from calibrate.report.content.procedures import procedure_chapters
 from calibrate.report.content.steps import curve_lines, steps
 from calibrate.report.content.workings import case_of
 from calibrate.report.highlights import concluding_group
@@ -37,6 +38,7 @@ def main_part(material: Material, comparison: Comparison | None) -> list[tuple[s
         ("rivals", "The rules compared", _rivals(material)),
         ("steps", "The calculation by Annex D", _calculation(material)),
         ("governing", "From Annex D to the governing factor", _governing(material)),
+        *procedure_chapters(material),
     ]
 
 
@@ -55,6 +57,9 @@ def _fitted_rule(material: Material) -> Iterator[Block]:
     findings = material.findings
     if findings.study.fit and not findings.recommended and (points := list(curve_points(findings))):
         yield Items(points)
+    if compared := material.take("curves-compared"):
+        yield from compared
+        yield from material.take_pictures("curves-", most=len(findings.groups))
     yield from material.take_short("constants", _FEW_ROWS)
     yield from material.take_short("constant-fits", _FEW_ROWS)
 

@@ -13,11 +13,11 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from calibrate.report.origin import data_kind
 from calibrate.report.workbook.cells import GREY, NAVY, STYLES, TEXT, WORDS, Column, Formula, clean, plain
+from calibrate.report.workbook.rule_columns import RuleColumns, rule_columns
 from calibrate.report.workbook.streaming import Gap, fill_gaps
 from calibrate.study.result import Findings
 from calibrate.version import __version__
 
-MOST_LIVE_TESTS = 5_000
 MOST_LIVE_GROUPS = 500
 MOST_ROWS_CELL_BY_CELL = 2_000
 """A longer table is streamed. Nothing may be written beside it, and none of its cells merged."""
@@ -36,10 +36,13 @@ class Book:
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.is_live = len(findings.tests.ids) <= MOST_LIVE_TESTS and len(findings.groups) <= MOST_LIVE_GROUPS
+        self.is_live = findings.rule is not None and len(findings.groups) <= MOST_LIVE_GROUPS
+        self.rule = rule_columns(findings) if self.is_live else RuleColumns()
         self.labels = _distinct([group.name for group in findings.all_groups])
         """The names of `all_groups`, as their cells hold them."""
         self.pages: list[Page] = []
+        self.constants: dict[str, float] = {}
+        """The run's value of each constant that a reader may change, by its cell."""
         self.gaps: dict[int, list[Gap]] = {}
         self._file = io.BytesIO()
         font = {"font_name": "Arial", "font_size": _FONT_SIZE}
@@ -144,6 +147,14 @@ class Page:
             self.sheet.write_rich_string(row, column, value[0], value[1], value[2:], style)
         else:
             self.sheet.write_string(row, column, value, style)
+
+    def put_constant(self, column: int, value: float, *, least: float = -1e300) -> None:
+        """Write a number in the present row that a reader may change. The status line then says so."""
+        book = self.book
+        self.put(self.row, column, value, book.format("cell", "right", "input" if book.is_live else "text"))
+        book.constants[self.address(self.row, column)] = value
+        message = "Enter a number, without a unit." if least else "Enter a number, 0 or more."
+        self.allow(range(self.row, self.row + 1), range(column, column + 1), message, criteria=">=", value=least)
 
     def across(self, first: int, last: int, content: Any, style: Any) -> None:
         """Write one cell across several columns of the present row."""
