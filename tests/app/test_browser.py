@@ -186,6 +186,11 @@ def test_from_an_untidy_workbook_to_a_study_that_the_command_repeats(start, tab,
 
     tab.get_by_role("link", name="Next: downloads").click()
     assert "The grip &lt;b&gt;slipped" in download(tab, "report.html", tmp_path).read_text(encoding="utf-8")
+    assert "Every test" not in download(tab, "report.html", tmp_path).read_text(encoding="utf-8")
+    with tab.expect_response("**/report"):
+        tab.get_by_label("Add the appendices").check()
+    assert "Every test" in download(tab, "report.html", tmp_path).read_text(encoding="utf-8")
+    expect(tab.get_by_label("Add the appendices")).to_be_checked()
     assert zipfile.is_zipfile(download(tab, "summary.xlsx", tmp_path))
     archive = download(tab, "Prüfung.zip", tmp_path)
     zipfile.ZipFile(archive).extractall(tmp_path / "unpacked")

@@ -62,7 +62,7 @@ class Calculations:
             if kind == "result":
                 job = partial(jobs.show_result, saved.file, saved.result_before(status.fingerprint))
             else:
-                job = partial(jobs.write_downloads, saved.file, saved.downloads)
+                job = partial(jobs.write_downloads, saved.file, saved.downloads, full=saved.has_full_report)
             return self._begin(saved, kind, status, job)
 
     def start_simulation(self, plan: ExamplePlan) -> None:
@@ -97,6 +97,10 @@ class Calculations:
         with self._news:
             self.before_change(saved)
             self._statuses.pop((saved.name, "result"), None)
+            self.forget_downloads(saved)
+
+    def forget_downloads(self, saved: SavedStudy) -> None:
+        with self._news:
             self._statuses.pop((saved.name, "downloads"), None)
 
     def wait(self, status: Status, seen: int) -> None:

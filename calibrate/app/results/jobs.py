@@ -78,7 +78,7 @@ def show_result(study_file: Path, before_file: Path | None, send: Send) -> None:
         send(FormError.of(error))
 
 
-def write_downloads(study_file: Path, folder: Path, send: Send) -> None:
+def write_downloads(study_file: Path, folder: Path, send: Send, *, full: bool) -> None:
     def progress(stage: str) -> None:
         send(Stage(stage))
 
@@ -87,7 +87,7 @@ def write_downloads(study_file: Path, folder: Path, send: Send) -> None:
         same = [findings for findings in _last_run if findings.checksums == loaded.checksums()]
         findings = same[0] if same and same[0].files == loaded.files else run_study(loaded, progress)
         shutil.rmtree(folder, ignore_errors=True)
-        send(Downloads(write_outputs(findings, folder, progress=progress, cores=cores()).files))
+        send(Downloads(write_outputs(findings, folder, progress=progress, cores=cores(), full=full).files))
     except InputError as error:
         send(FormError.of(error))
 

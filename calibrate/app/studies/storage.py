@@ -37,6 +37,7 @@ class _State:
     """The study's earlier texts, the oldest first."""
     results: list[str] = field(default_factory=list)
     """The fingerprints of the last two texts that gave a result, the older first."""
+    has_full_report: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,13 @@ class SavedStudy:
     @property
     def can_undo(self) -> bool:
         return bool(self._state.versions)
+
+    @property
+    def has_full_report(self) -> bool:
+        return self._state.has_full_report
+
+    def choose_report(self, *, full: bool) -> None:
+        self._keep(replace(self._state, has_full_report=full))
 
     def study(self) -> Study:
         """Return the settings. A study that is not confined to its folder is refused."""

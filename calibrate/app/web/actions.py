@@ -71,6 +71,15 @@ def check(name: str) -> Answer:
     return {"problem": problem, "preview": str(typesetter(Symbols())(trial.preview)), "is_doubtful": trial.is_doubtful}
 
 
+@actions.post("/studies/<name>/report")
+def choose_report(name: str) -> Answer:
+    """The appendices are no setting of the study, so they change neither its result nor its history."""
+    with workspace().changing(name) as saved:
+        saved.choose_report(full=bool(_changes()[0].text))
+        workspace().calculations.forget_downloads(saved)
+    return {"taken": []}
+
+
 @actions.post("/studies/<name>/undo")
 def undo(name: str) -> Answer:
     with workspace().changing(name) as saved:

@@ -85,7 +85,7 @@ def _rule_chart(key: str, findings: Findings, buckling: Buckling, slenderness: A
         _tests_and_rule(axes, buckling, slenderness, chi_e, version, highest=1.0)
         if math.isfinite(factor := curve.governing_factor):
             shown = f"{factor:.2f}" if is_recommended else format_needed(factor)
-            label = f"Design level, {symbols.chi}/{shown}"
+            label = f"Design level, {symbols.chi}/{shown} where tested"
             axes.plot(buckling.slenderness, curve.governing, label=typeset(label), **_DESIGN)
         _shade(axes, buckling)
 

@@ -192,7 +192,7 @@ def test_the_json(result):
     assert content["section"] == analysis.profile.properties
     assert content["limit_states"] == [vars(state) for state in analysis.limit_states.states]
     assert content["governing"] == vars(analysis.limit_states.governing)
-    assert content["warnings"] == [vars(notice) for notice in result.warnings]
+    assert content["warnings"] == [{"code": notice.code, "message": notice.message} for notice in result.warnings]
 
 
 def test_the_jsons_second_order(result):

@@ -67,7 +67,7 @@ def test_the_first_curve_figure_has_the_tests_the_rule_and_its_design_level(resu
     axes, stated = draw("curves", "rule"), group.buckling.stated
     assert len(axes.lines) == 3
     assert line(axes, "χ_LT")[1] == approx(stated.chi)
-    assert line(axes, f"Design level, χ_LT/{result.findings.conclusion.gamma_M_star:.3f}")[1] == approx(
+    assert line(axes, f"Design level, χ_LT/{result.findings.conclusion.gamma_M_star:.3f} where tested")[1] == approx(
         stated.governing
     )
 

@@ -145,7 +145,7 @@ def test_the_runs_give_every_table_that_the_source_can_make(buckling, asce):
     }
     assert {"factors", "beta", "change-causes"} <= made
     of_fits = {"recommended", "constants", "constant-fits", "correlations"}
-    assert made - shown == {"property", "simulation-error", *of_fits}  # which have tests of their own
+    assert made - shown == {"property", "simulation-error", "curves-compared", *of_fits}  # tested elsewhere
     assert shown == BY_KEY.keys()
 
 

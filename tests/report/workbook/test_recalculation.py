@@ -19,6 +19,7 @@ from calibrate.report.tables.curves import curves_frame
 from calibrate.report.workbook import workbook_bytes
 from calibrate.study.factors.groups import calibrate_groups
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("recalculation")]
 NONE = "–"
 SETTINGS = {
     "default": {},
