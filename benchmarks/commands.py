@@ -9,19 +9,19 @@ ROUNDS = 3
 
 
 def measure():
+    study = ROOT / "config" / "pfrp-ltb.toml"
     rounds = [
-        (python("-c", IMPORTS), run(ROOT / "config" / "pfrp-ltb.toml"), python("-m", "calibrate", "--help"))
+        (python("-c", IMPORTS), run(study, "--outputs", "json"), run(study), python("-m", "calibrate", "--help"))
         for _ in range(ROUNDS)
     ]
-    imports, whole, usage = (median(cost.seconds for cost in costs) for costs in zip(*rounds, strict=True))
-    console = median(flagship.seconds_to_first_line for _, flagship, _ in rounds)
+    imports, plain, whole, usage = (median(cost.seconds for cost in costs) for costs in zip(*rounds, strict=True))
     return [
         (
-            "`calibrate run config/pfrp-ltb.toml`, until its numbers are on the console",
+            "`calibrate run config/pfrp-ltb.toml --outputs json`",
             f'`python -c "{IMPORTS}"`',
-            console / imports,
+            plain / imports,
             "At most 1.3 times its time",
         ),
-        ("The same, with every output", "The same", whole / imports, "At most 3 times"),
+        ("The same, with every output", "The same", whole / imports, "At most 2.5 times"),
         ("`calibrate --help`", "The same", usage / imports, "At most 0.15 times"),
     ]

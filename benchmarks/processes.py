@@ -16,7 +16,6 @@ ROOT = Path(__file__).resolve().parents[1]
 @dataclass(frozen=True)
 class Cost:
     seconds: float
-    seconds_to_first_line: float
     megabytes: float
     """The peak, or NaN where the system does not tell it."""
 
@@ -26,8 +25,6 @@ def python(*arguments):
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         with subprocess.Popen([sys.executable, *map(str, arguments)], cwd=folder, stdout=subprocess.PIPE) as process:
-            process.stdout.readline()
-            to_first_line = time.perf_counter() - start
             process.stdout.read()
             if hasattr(os, "wait4"):
                 _, status, usage = os.wait4(process.pid, 0)
@@ -35,7 +32,7 @@ def python(*arguments):
             else:
                 status, megabytes = process.wait(), float("nan")
         assert status == 0
-        return Cost(time.perf_counter() - start, to_first_line, megabytes)
+        return Cost(time.perf_counter() - start, megabytes)
 
 
 def run(study, *options):
