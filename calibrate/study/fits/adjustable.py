@@ -89,7 +89,7 @@ class Adjustable:
             study,
             constants,
             own,
-            _measured(model, selection),
+            _sharing(_measured(model, selection), prediction.measured),
             lower_bounds,
             simulation,
             curve,
@@ -145,8 +145,8 @@ class Adjustable:
     def factor(self, values: Array, *, is_fitted: bool = False) -> float:
         """Return the conclusion's factor in a study that states these values, or one that allows for their fit."""
         basis = self.study.proposal.basis
-        found = self._workings(lambda _: values, is_fitted=is_fitted)
-        return float(np.max([worst_first(kinds, basis)[0].factor(basis) for kinds in found]))
+        groups, found = self._all_tests(lambda _: values, is_fitted=is_fitted)
+        return float(np.max([worst_first(each.workings(groups), basis)[0].factor(basis) for each in found]))
 
     def factors_by_group(self, values: Mapping[str, Array], *, is_fitted: bool) -> dict[str, float]:
         """Return the factor of each group, where each has its own values. The others keep the stated ones."""
@@ -155,17 +155,18 @@ class Adjustable:
             codes, names = encode(selection.groups)
             return np.array([values.get(name, self.stated) for name in names])[codes].T
 
-        found = self._workings(for_each_test, is_fitted=is_fitted, is_by_group=True)
-        factors = [factors_by_group(kinds, self.study.proposal.basis) for kinds in found]
+        groups, found = self._all_tests(for_each_test, is_fitted=is_fitted, is_by_group=True)
+        factors = [factors_by_group(each.workings(groups), self.study.proposal.basis) for each in found]
         return {name: float(np.max([each[name] for each in factors])) for name in values}
 
     def fitted_workings(self, values: Array) -> list[Workings]:
-        return self._workings(lambda _: values, is_fitted=True)[-1]
+        groups, found = self._all_tests(lambda _: values, is_fitted=True)
+        return found[-1].workings(groups)
 
-    def _workings(
+    def _all_tests(
         self, values_of: Callable[[Selection], Array], *, is_fitted: bool, is_by_group: bool = False
-    ) -> list[list[Workings]]:
-        """Return those of a study that states the values and, if they are fitted, those that allow for it.
+    ) -> tuple[Sequence[AnnexDGroup], list[AllTests]]:
+        """Return the groups, and the tests of a study that states the values. If fitted, again with that allowed for.
 
         Each constant then takes a degree of freedom and adds its uncertainty. Tests left out together share an error.
         """
@@ -174,12 +175,12 @@ class Adjustable:
         groups = recalibrated(self.groups, main.sample, rules)
         stated = AllTests.of(self.study, main, stopped, self.simulation)
         if not is_fitted:
-            return [stated.workings(groups)]
+            return groups, [stated]
         effects = np.concatenate([self._effects(p, values_of(p.selection)) for p in (self.failed, self.stopped) if p])
         fitted = replace(stated, effects=effects, is_fitted_by_group=is_by_group)
         if self.has_left_out_clusters:
             fitted = replace(fitted, laboratories_of=left_out_labels)
-        return [stated.workings(groups), fitted.workings(groups)]
+        return groups, [stated, fitted]
 
     @cached_property
     def has_left_out_clusters(self) -> bool:
@@ -243,6 +244,12 @@ def _stating(settings: ModelSettings, study: Study, constants: Sequence[Constant
 def _measured(model: ModelGraph, selection: Selection) -> Measurement:
     values = model.builder.graph.leading_to(model.required).evaluate(selection.table_rows)
     return Measurement(model, selection, model.with_details(values, selection.table_rows))
+
+
+def _sharing(measurement: Measurement, known: Values) -> Measurement:
+    """Most values are those of the stated model, and a large database has no room for them twice."""
+    same = {key: known[key] for key, own in measurement.values.items() if np.array_equal(own, known.get(key, ()))}
+    return replace(measurement, values=measurement.values | same)
 
 
 def _part(measurement: Measurement, rows: Indices) -> Measurement:
