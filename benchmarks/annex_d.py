@@ -30,8 +30,9 @@ def model_once(x):
 
 
 def ours(selection):
-    model = build_model(selection.loaded, selection.loaded.study.model)
-    return calibrate_resistance(predict(measure_models([model], selection)[0]).sample).gamma_M
+    study = selection.loaded.study
+    model = build_model(selection.loaded, study.model)
+    return calibrate_resistance(predict(study, measure_models([model], selection)[0]).sample).gamma_M
 
 
 def _g(E, G, sigma_loc, I_t, I_w, I_z, W_y, L, z_g):

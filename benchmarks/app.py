@@ -56,7 +56,7 @@ def measure():
             finally:
                 program.kill()
     return [
-        ("The page, from a changed α_LT to Annex D's factors and the curve, in seconds", "", factors, "At most 0.5"),
-        ("The same, to the conclusion", "", conclusion, ""),
+        ("The page, from a changed α_LT to Annex D's factors and the curve, in seconds", "", factors, ""),
+        ("The same, to the conclusion", "", conclusion, "At most 0.5"),
         ("The same, to the evidence", "", evidence, ""),
     ]
