@@ -9,6 +9,7 @@ ALL = (
     "million",
     "commands",
     "groups",
+    "first_release",
     "conclusion",
     "annex_d",
     "reading",
@@ -17,7 +18,7 @@ ALL = (
     "ultimate",
     "app",
 )
-LONG = ("million", "groups", "ultimate", "app")
+LONG = ("million", "groups", "first_release", "ultimate", "app")
 """Each takes minutes, and runs only when it is named."""
 
 chosen = sys.argv[1:] or [name for name in ALL if name not in LONG]
