@@ -151,7 +151,7 @@ def test_another_process_writes_the_same_bytes_and_imports_no_pyplot(nguyen, con
     script = (
         "import sys, calibrate; result = calibrate.run(sys.argv[1]);"
         "result.write(sys.argv[2], outputs=['tables']); assert not {'matplotlib', 'jinja2'} & set(sys.modules);"
-        "result.write(sys.argv[2]); assert 'matplotlib.pyplot' not in sys.modules"
+        "result.write(sys.argv[2], full=True); assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script, config / "pfrp-ltb.toml", tmp_path], check=True)
     assert {name: (tmp_path / name).read_bytes() for name in nguyen.files} == nguyen.files
