@@ -41,7 +41,7 @@ class StudyRun:
     concluded: Concluded
 
     def findings_so_far(self, *, with_curve: bool = False) -> Findings:
-        """Return the findings without fits, ranking and evidence. The curve is the stated one, for all tests."""
+        """Return the findings that a conclusion needs. The curve is the stated one, for all tests."""
         trials = self.resistances.trials if with_curve else None
         curves = calibrated_curves(self.loaded.study, trials, self.factors.groups[-1:], self.concluded, Fits())
         return _findings(self, Fits(), Curves(curves.by_group), [], Evidences())
@@ -73,7 +73,8 @@ def finish(run: StudyRun, progress: Progress) -> Findings:
     curves = calibrated_curves(study, resistances.trials, groups, run.concluded, fits)
     ranking = rank_models(study, resistances, groups, run.concluded, fits.by_model)
     progress("Weighing the evidence")
-    return _findings(run, fits, curves, ranking, weigh_evidence(study, resistances, run.tests, groups))
+    findings = _findings(run, fits, curves, ranking, weigh_evidence(study, resistances, run.tests, groups))
+    return replace(findings, rule=written_rule(study, resistances))
 
 
 def _findings(
@@ -101,7 +102,7 @@ def _findings(
         rules=study.annex_d.rules(),
         unit=run.resistances.unit,
         model=run.model,
-        rule=written_rule(study, run.resistances),
+        rule=None,
         tests=run.tests,
         groups=[group for group in groups if not group.is_pooled],
         conclusion=concluded.conclusion,

@@ -17,7 +17,7 @@ from calibrate.study.conclusion.all_tests import AllTests
 from calibrate.study.conclusion.doubts import doubt
 from calibrate.study.conclusion.last_word import far_apart, tests_below
 from calibrate.study.conclusion.material_factor import solved_factor
-from calibrate.study.conclusion.needs import factors_by_group, worst_first
+from calibrate.study.conclusion.needs import factors_of, worst_first
 from calibrate.study.conclusion.record import Below, Conclusion, Range, Validity
 from calibrate.study.conclusion.simulations import simulation_error
 from calibrate.study.conclusion.uneven_scatter import uneven_scatter
@@ -52,7 +52,8 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
     governed = worst_first(usable, "governing")
     found = [governing_of(kind) for kind in governed]
 
-    name, factor = study.proposal.solve_for, usable[0].factor(basis) if usable else math.nan
+    needed = factors_of(usable, basis)
+    name, factor = study.proposal.solve_for, needed[OVERALL]
     annex_d = float(np.fmax.reduce([kind.series.annex_d.gamma_M_star for kind in kinds]))
     subsets = [subset for kind in usable for subset in kind.subsets.records]
     below = _below(tests, factor, proposed, kinds[0].series.probability)
@@ -91,7 +92,7 @@ def conclude(study: Study, resistances: Resistances, tests: Tests, groups: Seque
     return Concluded(
         replace(conclusion, sentences=conclusion_sentences(conclusion, study.proposal, len(selection))),
         {name: one for _, own in found for name, one in own.items()} | ({OVERALL: found[0][0]} if found else {}),
-        factors_by_group(usable, basis) | {OVERALL: factor},
+        needed,
         shown,
         notices,
     )
