@@ -39,6 +39,7 @@ def diagnostic_notices(
         return lacking, Remedy("To allow for that, use", f"diagnostics.{key}", listed)
 
     observed = {group.name: group for group in groups}
+    uneven = any(_found(group.diagnostics, "scatter") for group in evidence if group.diagnostics)
     return [
         *joint_notice(
             "outliers",
@@ -66,6 +67,7 @@ def diagnostic_notices(
             "Categories differ",
             each(_categories),
             *allowance("categories", "category", advice="Only a group gets a scatter of its own."),
+            *([Remedy("To give each label its own scatter, add the column to", "data.group_by")] if uneven else []),
         ),
         *joint_notice(
             "repeated-tests",

@@ -95,3 +95,12 @@ def test_the_lists_that_the_warnings_advise_can_be_typed_as_they_stand(tmp_path)
     assert "r_t" in lists[0]
     path.write_text("\n".join([study, "[diagnostics]", *lists]), encoding="utf-8")
     assert not {"trend", "categories-differ"} & set(warnings_of(calibrate.run(path)))
+
+
+def test_a_category_s_own_scatter_is_not_allowed_for_and_so_stays_a_warning():
+    y = np.concatenate([0.03 * scores(100), 0.15 * scores(100)])
+    tests = pd.DataFrame({"r_t": 100, "r_e": 100 * np.exp(y), "process": np.repeat(["hot", "cold"], 100)})
+    for listed in ({}, {"categories": ["process"]}):
+        said = warnings_of(run(tests, diagnostics=CHECKS | listed))["categories-differ"]
+        assert "the scatter differs by process" in said
+        assert "group_by" in said
